@@ -13,13 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks import capacity_baselines as baselines
+from corrcompute.arrays import Floats
 from corrcompute.errors import Problems
 from corrcompute.formats.capacity.beams import read_tests
 from corrcompute.formats.source import read_source
 from corrcompute.mechanics.corroded_flexure import calculated_moment_knm
 from corrcompute.models.capacity.fitting import Tests, fit
-
-Floats = NDArray[np.float64]
 
 NEW, KNOWN, CONSTANT = "corrcompute", "corrcompute, programme named", "Eq. 2.4, constant bias"
 TRAINERS = {

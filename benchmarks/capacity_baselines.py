@@ -6,15 +6,14 @@ Each gives the log bias of new beams. All have the product's inputs, target and 
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.neural import evidence, perceptron
 from corrcompute.mechanics.corroded_flexure import Beams
 from corrcompute.models.capacity.bias import WEIGHTS, network_inputs
 from corrcompute.models.capacity.fitting import Tests, scaling
 from corrcompute.models.capacity.inputs import input_values
 
-Floats = NDArray[np.float64]
 Trainer = Callable[[Floats, Floats, np.random.Generator], Floats]
 
 LEARNING_RATE, POPULATION, GENERATIONS, CROSSOVER, MUTATION = 1e-4, 50, 200, 0.6, 0.2

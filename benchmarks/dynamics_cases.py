@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge import Bridge, Demands, Realisation, realise
 from corrcompute.mechanics.motions import MotionModel, generate, scaled_to
-from corrcompute.sampling.distributions import Floats
 from corrcompute.sampling.streams import Block
 
 SHORT = MotionModel(duration_s=12, strong_duration_s=7)

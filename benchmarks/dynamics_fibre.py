@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.dynamics_cases import SHORT, cases, in_opensees, joined
 from benchmarks.timing import cpu_seconds
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge import COMPONENTS, Demands, analyse
 from corrcompute.risk.damage import Capacities, exceedance, fit_softmax, median_pga_g
-from corrcompute.sampling.distributions import Floats
 
 BRIDGES = 12
 PGA_G = np.geomspace(0.04, 1.2, 120)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import Problems
 from corrcompute.formats.fragility import FragilityFile, read_fragility
 from corrcompute.formats.source import read_source
@@ -22,7 +23,7 @@ from corrcompute.models.catalogue import BUILT_IN
 from corrcompute.models.seismic.study import NAMES, SCENARIOS, Findings
 from corrcompute.pipeline.derive import DeriveRun
 from corrcompute.risk.damage import ELEMENTS, Capacities, exceedance, fit_softmax, median_pga_g
-from corrcompute.risk.fragility import Floats, softmax_exceedance
+from corrcompute.risk.fragility import softmax_exceedance
 from corrcompute.sampling.streams import Block
 
 CORNERS = (0, 0), (0, 3), (3, 0), (3, 3)

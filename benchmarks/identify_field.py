@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S, profile
 from corrcompute.errors import Problems
 from corrcompute.formats.profiles import read_profiles
 from corrcompute.formats.source import read_source
-from corrcompute.inference.chloride.cores import Core, Floats, Identification
+from corrcompute.inference.chloride.cores import Core, Identification
 from corrcompute.inference.chloride.hierarchical import identify_hierarchically
 from corrcompute.inference.chloride.prediction import core_band
 

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import cpu_seconds
-from corrcompute.inference.chloride.cores import Floats
+from corrcompute.arrays import Floats
 from corrcompute.inference.chloride.hierarchical import identify_hierarchically
 from corrcompute.inference.chloride.simulate import (
     TRAN_DIFFUSION_M2_S,

@@ -15,6 +15,10 @@ class Slip:
     """From what was written to what was meant."""
 
 
+AS_PERCENTAGE = (Slip("a percentage", lambda value: value / 100),)
+"""The slips of a fraction."""
+
+
 @dataclass(frozen=True, slots=True)
 class Range:
     """Both ends are included."""

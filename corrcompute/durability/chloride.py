@@ -4,12 +4,12 @@ import math
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import suggestion
 
-Floats = NDArray[np.float64]
 Content = TypeVar("Content", float, Floats)
 
 DAYS_PER_YEAR = 365.25

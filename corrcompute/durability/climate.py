@@ -5,12 +5,11 @@ peak. A year has 365 days, and day 0.0 is the midnight that begins 1 January.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import Field
 
+from corrcompute.arrays import Floats
 from corrcompute.sampling.distributions import Schema
-
-Floats = NDArray[np.float64]
 
 YEAR_DAYS = 365
 WARMING_FROM_YEAR = 1970

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.climate import YEAR_DAYS, Cycles
-
-Floats = NDArray[np.float64]
 
 FEWEST_READINGS = 12
 LONGEST_GAP_DAYS = 62

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 ZERO_CELSIUS_K = 273.15
 REFERENCE_AGE_YEARS = 28 / 365.25

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 DECAY_EXPONENT = -0.29
 """The paper prints +0.29, but its text and its source (Vu and Stewart 2000) have the rate fall."""

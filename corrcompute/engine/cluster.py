@@ -14,11 +14,10 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster, Security
 from distributed.deploy import Cluster
 
-from corrcompute.engine.cluster_choice import ClusterChoice
+from corrcompute.engine.cluster_choice import LOOPBACK, ClusterChoice
 from corrcompute.errors import InputError, Problem, RunError
 from corrcompute.secrecy import redact
 
-LOOPBACK = "127.0.0.1"
 _CONNECT_TIMEOUT_S = 15
 _LOCAL_CONFIG = {
     # Dask has freed memory returned at once, and each block then faults it in again.

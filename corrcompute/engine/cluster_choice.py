@@ -6,6 +6,8 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 
 from corrcompute.sampling.distributions import Schema
 
+LOOPBACK = "127.0.0.1"
+
 
 class Tls(Schema):
     ca_file: str

@@ -7,11 +7,11 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.evidence import (
     Ages,
     Estimate,
     Finding,
-    Floats,
     ImpossibleEvidenceError,
     likelihood_by_age,
 )

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage, sparse
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
+
 Integers = NDArray[np.int64]
 
 

@@ -8,7 +8,8 @@ from typing import Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
+
 Ages = NDArray[np.int64]
 
 STATE_COUNT = 4

@@ -13,13 +13,13 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.counts import Counts
 from corrcompute.inference.evidence import (
     STATE_COUNT,
     Ages,
     Estimate,
     Finding,
-    Floats,
     ImpossibleEvidenceError,
     log_likelihood_by_age,
 )

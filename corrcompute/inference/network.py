@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from corrcompute.inference.evidence import Floats, ImpossibleEvidenceError
+from corrcompute.arrays import Floats
+from corrcompute.inference.evidence import ImpossibleEvidenceError
 
 if TYPE_CHECKING:
     from pgmpy.models import DiscreteBayesianNetwork

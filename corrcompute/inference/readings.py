@@ -4,12 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.discretise import Bins
-
-Floats = NDArray[np.float64]
 
 _POINTS_PER_STATE = 256
 

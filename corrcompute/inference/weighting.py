@@ -9,9 +9,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.readings import Reading
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Stored = NDArray[np.float32]
 

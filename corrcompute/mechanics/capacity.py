@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.loading import Demand
-
-Floats = NDArray[np.float64]
 
 MODES = ("flexure", "shear")
 BRITTLE_NON_UNIFORMITY = 1.3

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 YIELD_LOSS_COEFFICIENT = 0.5
 """k_1 of Eq. 2.2. The paper gives none; this is the usual value, second-hand."""

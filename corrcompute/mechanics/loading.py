@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 _INSIDE = 1e-9
 

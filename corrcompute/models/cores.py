@@ -10,12 +10,10 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.sharing import Reading, Shares
 from corrcompute.sampling.distributions import Schema
-
-Floats = NDArray[np.float64]
 
 _LEAST_SURFACE_COV, _LEAST_LOG_DIFFUSION_SD = 0.1, 0.2
 """So that cores can still move a parameter that the archetype gives as a constant."""

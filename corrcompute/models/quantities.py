@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator
 
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
-from corrcompute.ranges import Range, Slip
+from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
 from corrcompute.sampling.distributions import Law
 from corrcompute.sampling.streams import Block
 
@@ -17,7 +17,6 @@ _LENGTH_SLIPS = (
     Slip("in centimetres", lambda value: value * 10),
     Slip("in inches", lambda value: value * 25.4),
 )
-_PERCENT = (Slip("a percentage", lambda value: value / 100),)
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Quantity:
 
 COVER_MM = Quantity(Range(10, 250, "mm", _LENGTH_SLIPS), 1.0)
 BAR_DIAMETER_MM = Quantity(Range(5, 100, "mm", _LENGTH_SLIPS), 1.0)
-WATER_CEMENT_RATIO = Quantity(Range(0.25, 0.8, "", _PERCENT), 0.15, 0.95)
+WATER_CEMENT_RATIO = Quantity(Range(0.25, 0.8, "", AS_PERCENTAGE), 0.15, 0.95)
 TEMPERATURE_C = Quantity(
     Range(
         -25,
@@ -87,7 +86,7 @@ CRITICAL_CHLORIDE_PCT_BINDER = Quantity(
 )
 INITIAL_CHLORIDE_PCT_BINDER = Quantity(Range(0, 2, "% of binder"), 0.0)
 CONVECTION_DEPTH_MM = Quantity(Range(0, 50, "mm"), 0.0)
-AGEING_EXPONENT = Quantity(Range(0, 0.95, "", _PERCENT), 0.0, 0.999)
+AGEING_EXPONENT = Quantity(Range(0, 0.95, "", AS_PERCENTAGE), 0.0, 0.999)
 TEMPERATURE_COEFFICIENT_K = Quantity(Range(0, 15000, "K"), 0.0)
 FACTOR = Quantity(Range(0.01, 20, ""), 1e-6)
 WARMING_C = Quantity(Range(0, 6, "degrees Celsius"), 0.0, 10.0)

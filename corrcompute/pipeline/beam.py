@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.location import Location, Place
 from corrcompute.errors import InputError, Problem, RunError, suggestion
 from corrcompute.formats.job.load import job_location, load_job
 from corrcompute.mechanics.fe.analysis import Analysis, NotConvergedError, analyse
-from corrcompute.mechanics.fe.specimen import Floats, Losses, Specimen
+from corrcompute.mechanics.fe.specimen import Losses, Specimen
 from corrcompute.models.beam.analyses import (
     AnalysesRecipe,
     analyses_recipe,

@@ -10,9 +10,9 @@ from typing import Any, Literal, NoReturn
 import numpy as np
 from pydantic import Field, ValidationError
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.location import Location
 from corrcompute.errors import InputError, Problem
-from corrcompute.inference.chloride.cores import Floats
 from corrcompute.inference.chloride.design import (
     STATISTICS,
     Concrete,

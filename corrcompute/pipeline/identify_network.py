@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import InputError, Problem, suggestion
 from corrcompute.inference.chloride import network_doubts, network_fits
 from corrcompute.inference.chloride.cores import (
     Core,
     CoreResult,
-    Floats,
     GroupResult,
     Identification,
     by_group,

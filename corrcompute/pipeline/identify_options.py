@@ -12,16 +12,15 @@ from corrcompute.formats.profiles import CONTENTS
 from corrcompute.inference.chloride.posterior import AGEING_BOUNDS
 from corrcompute.models import quantities
 from corrcompute.pipeline.identify_network import NetworkOptions
-from corrcompute.ranges import Range, Slip
+from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
 from corrcompute.sampling.distributions import Constant, Law, Lognormal, Schema, Uniform
 
-_PERCENT = (Slip("a percentage", lambda value: value / 100),)
 _RANGES = {
     "skip_depth_mm": Range(0, 600, "mm"),
-    "ageing_exponent": Range(*AGEING_BOUNDS, "", _PERCENT),
+    "ageing_exponent": Range(*AGEING_BOUNDS, "", AS_PERCENTAGE),
     "cover_mm": quantities.COVER_MM.plausible,
-    "cover_cov": Range(0, 1, "", _PERCENT),
-    "threshold_cov": Range(0, 0.57, "", _PERCENT),  # beyond this a uniform reaches below zero
+    "cover_cov": Range(0, 1, "", AS_PERCENTAGE),
+    "threshold_cov": Range(0, 0.57, "", AS_PERCENTAGE),  # beyond this a uniform reaches below zero
     "binder_kg_m3": Range(100, 1200, "kg/m3"),
     "density_kg_m3": Range(1000, 5000, "kg/m3", (Slip("in t/m3", lambda value: value * 1000),)),
 }

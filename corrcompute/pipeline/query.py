@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.location import Place
 from corrcompute.engine.store import TableStore
 from corrcompute.errors import InputError, Problem, suggestion
@@ -20,7 +21,6 @@ from corrcompute.inference.mixed.network import (
     PARENTS,
     RADIUS_LOSS,
     WARMING,
-    Floats,
     MixedNetwork,
 )
 from corrcompute.inference.mixed.subnetworks import (

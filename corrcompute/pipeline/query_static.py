@@ -7,16 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import InputError, Problem
-from corrcompute.inference.mixed.adjustment import (
-    ALPHAS,
-    BAR,
-    PARENTS,
-    STATES,
-    STIRRUP,
-    Adjustment,
-    Floats,
-)
+from corrcompute.inference.mixed.adjustment import ALPHAS, BAR, PARENTS, STATES, STIRRUP, Adjustment
 from corrcompute.inference.mixed.network import RADIUS_LOSS
 from corrcompute.inference.network import SEEN, add_node, query
 

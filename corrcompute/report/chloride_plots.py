@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import BASES
 from corrcompute.inference.chloride.cores import (
     Core,
     Estimate,
-    Floats,
     GroupResult,
     Identification,
     Profiles,

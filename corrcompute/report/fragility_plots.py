@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FormatStrFormatter
 
+from corrcompute.arrays import Floats
 from corrcompute.models.seismic.study import NAMES, SCENARIOS, Findings
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.risk.derivation import Bands
-from corrcompute.risk.fragility import Floats, softmax_exceedance
+from corrcompute.risk.fragility import softmax_exceedance
 
 _COLOURS = "#0072b2", "#009e73", "#e69f00", "#d55e00"
 _CORNERS = (0, 0), (0, 3), (3, 0), (3, 3)

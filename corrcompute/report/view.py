@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.formats.results.reader import Results
 
-Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
 
 MOST_DETAILED = 10_000

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator
 from scipy import special
 
-from corrcompute.risk.fragility import Floats, softmax_exceedance
+from corrcompute.arrays import Floats
+from corrcompute.risk.fragility import softmax_exceedance
 from corrcompute.sampling.distributions import Schema
 
 ELEMENTS = ("COL", "HTFB", "HTEB", "LTFB", "SYS")

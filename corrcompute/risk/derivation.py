@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.risk.damage import fit_softmax, median_pga_g
-from corrcompute.risk.fragility import Floats, softmax_exceedance
+from corrcompute.risk.fragility import softmax_exceedance
 
 _BAND = (0.05, 0.95)
 _BINS = 12

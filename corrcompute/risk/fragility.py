@@ -5,10 +5,9 @@ from typing import Any, Literal
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 SYSTEM = "system"
 

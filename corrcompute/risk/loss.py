@@ -3,9 +3,8 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 
 def hazus_damage_ratios(spans: int) -> tuple[float, float, float, float]:

@@ -4,12 +4,11 @@ from typing import NamedTuple, Self
 
 import numba
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.sampling.distributions import Law
-
-Floats = NDArray[np.float64]
 
 _LARGEST_SCORE = 8.0
 _POINTS = 2**13

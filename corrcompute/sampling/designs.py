@@ -9,12 +9,11 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.sampling.streams import Block
 
-Floats = NDArray[np.float64]
 DesignName = Literal["sobol", "latin-hypercube", "lattice", "random"]
 
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2

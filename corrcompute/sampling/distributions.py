@@ -10,7 +10,6 @@ from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -22,10 +21,9 @@ from pydantic import (
 )
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import suggestion
 from corrcompute.sampling.streams import Block
-
-Floats = NDArray[np.float64]
 
 _SCORES = np.linspace(-8.0, 8.0, 2**14 + 1)
 

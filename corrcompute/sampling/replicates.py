@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.sampling.streams import Block, Quantiles
-
-Floats = NDArray[np.float64]
 
 REPLICATES = 16
 BLOCK_SAMPLES = REPLICATES * 2**14

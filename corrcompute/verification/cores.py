@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from corrcompute import examples
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import convert
 from corrcompute.errors import Problems
 from corrcompute.formats.profiles import read_profiles
 from corrcompute.formats.source import read_source
-from corrcompute.inference.chloride.cores import Draws, Floats
+from corrcompute.inference.chloride.cores import Draws
 from corrcompute.inference.chloride.prediction import initiation_ages_years
 from corrcompute.inference.chloride.simulate import simulate_cores
 from corrcompute.pipeline.identify_network import NetworkOptions, identify_by_network

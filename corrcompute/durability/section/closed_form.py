@@ -1,9 +1,9 @@
 """Corrosion and cracking where chloride follows the erfc model of fib Bulletin 34."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
 from corrcompute.durability.climate import Climate
 from corrcompute.durability.initiation import REFERENCE_AGE_YEARS, temperature_factor
@@ -13,8 +13,6 @@ from corrcompute.durability.section.seasons import seasons, shift_c
 from corrcompute.durability.section.settings import Concrete, Numerics, Section
 from corrcompute.durability.section.steel import Steel, batches, current_noise
 from corrcompute.sampling.streams import Block
-
-Floats = NDArray[np.float64]
 
 
 def corrode_by_erfc(

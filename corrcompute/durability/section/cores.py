@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.climate import Climate
 from corrcompute.durability.section import kernel
 from corrcompute.durability.section.grid import Grid, graded_mm, widths_mm
@@ -13,8 +13,6 @@ from corrcompute.durability.section.lives import Lives
 from corrcompute.durability.section.settings import Concrete, Numerics
 from corrcompute.durability.section.steel import batches
 from corrcompute.durability.section.transport import Exposure, Fields
-
-Floats = NDArray[np.float64]
 
 _SKIN_MM, _CORE_MM, _MEMBER_MM = 2.5, 100.0, 800.0
 _REACHES_MM = np.geomspace(0.5, 5000, 400)

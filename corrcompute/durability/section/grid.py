@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.section.settings import Numerics, Section
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

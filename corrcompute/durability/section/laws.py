@@ -1,9 +1,9 @@
 """Corrosion rate, loss of section and cracking: Eqs. 8-14."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 CURRENT_ACTIVATION_K = 3006.0
 

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
+
 Singles = NDArray[np.float32]
 
 BARS = ("corner", "middle", "stirrup")

@@ -3,14 +3,13 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
 from corrcompute.durability.initiation import REFERENCE_AGE_YEARS
 from corrcompute.durability.section.kernel import REFERENCE_K, Constants
 from corrcompute.durability.section.settings import Concrete
-
-Floats = NDArray[np.float64]
 
 GAS_CONSTANT_KJ_MOL_K = 8.314462618e-3
 

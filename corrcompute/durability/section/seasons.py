@@ -8,16 +8,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.climate import YEAR_DAYS, Climate, chloride_season, trend_c, weather
 from corrcompute.durability.initiation import ZERO_CELSIUS_K
 from corrcompute.durability.section import material
 from corrcompute.durability.section.laws import CURRENT_ACTIVATION_K
 from corrcompute.durability.section.lives import Lives
 from corrcompute.durability.section.settings import Concrete
-
-Floats = NDArray[np.float64]
 
 _DRIEST = 0.01
 

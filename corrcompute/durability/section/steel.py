@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.section import laws
 from corrcompute.durability.section.lives import BARS, MIDDLE, STIRRUP, Corrosion, Lives
 from corrcompute.durability.section.settings import Concrete, Section
 from corrcompute.sampling.streams import Block
-
-Floats = NDArray[np.float64]
 
 LIVES_AT_ONCE = 256
 

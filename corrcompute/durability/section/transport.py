@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
 from corrcompute.durability.climate import Climate
 from corrcompute.durability.section import kernel, laws, material
@@ -13,8 +14,6 @@ from corrcompute.durability.section.kernel import LANES
 from corrcompute.durability.section.lives import Lives
 from corrcompute.durability.section.seasons import seasons, shift_c
 from corrcompute.durability.section.settings import Concrete
-
-Floats = NDArray[np.float64]
 
 
 class Drive(NamedTuple):

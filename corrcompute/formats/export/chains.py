@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.chain import Chain
-from corrcompute.inference.evidence import STATE_COUNT, Finding, Floats, mildest_plausible_state
+from corrcompute.inference.evidence import STATE_COUNT, Finding, mildest_plausible_state
 from corrcompute.inference.network import ComponentChain
 from corrcompute.models.bridge.history import findings_of, split_at_repairs
 from corrcompute.models.structure import Inspection

@@ -10,10 +10,11 @@ from urllib.parse import quote
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.formats.export.request import Receipt, Request, counted
 from corrcompute.formats.fragility.measures import scale_of
 from corrcompute.models.vocabulary import SCREENING_NOTICE
-from corrcompute.risk.fragility import Floats, StateFragility, over_states
+from corrcompute.risk.fragility import StateFragility, over_states
 
 _FINE_LEVELS_G = np.geomspace(1e-4, 100, 2401)
 _ABSOLUTE, _RELATIVE, _NEGLIGIBLE = 1e-3, 0.01, 1e-7

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import RunError
 from corrcompute.formats.export import chains
 from corrcompute.formats.export.request import Receipt, Request, counted
-from corrcompute.inference.evidence import Floats
 from corrcompute.inference.network import SEEN, add_damage, add_node, corrosion_network, node
 from corrcompute.models.vocabulary import COMPONENTS, DAMAGE_STATES, STATES
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.formats.export.curves import YearCurves, percent_encoded
 from corrcompute.formats.export.request import Receipt, Request
 from corrcompute.formats.fragility.measures import demand_type, scale_of
 from corrcompute.formats.table import write_csv
 from corrcompute.models.vocabulary import DAMAGE_STATES
-from corrcompute.risk.fragility import Floats
 
 HEADER = (
     *("ID", "Incomplete", "Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional"),

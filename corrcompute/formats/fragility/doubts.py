@@ -5,9 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.formats.fragility.measures import scale_of
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
-from corrcompute.risk.fragility import Floats, StateFragility, lognormal_exceedance
+from corrcompute.risk.fragility import StateFragility, lognormal_exceedance
 
 _LEVELS_G = np.geomspace(0.005, 10, 300)
 _IF_DERIVED = "See in fit.png of `fragility derive` whether the analyses bear this out."

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import suggestion
 from corrcompute.formats.fragility.measures import KNOWN, known_measure, scale_of
 from corrcompute.formats.fragility.settings import PAIRS, FragilityFile, UnusableError
 from corrcompute.formats.table import Row
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.ranges import Range, Slip
-from corrcompute.risk.fragility import SYSTEM, Floats
+from corrcompute.risk.fragility import SYSTEM
 
 _LIMITS = ("LS1", "LS2", "LS3", "LS4")
 REQUIRED = (

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import suggestion
 from corrcompute.formats.fragility.measures import KNOWN, known_measure, scale_of
 from corrcompute.formats.fragility.settings import FragilityFile, UnusableError
 from corrcompute.formats.table import Row
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.ranges import Range
-from corrcompute.risk.fragility import SYSTEM, Floats, with_intact_state
+from corrcompute.risk.fragility import SYSTEM, with_intact_state
 
 REQUIRED = ("damage_state", "columns_state", "bearings_state", "intercept", "slope")
 OPTIONAL = ("component", "intensity_measure")

@@ -15,14 +15,13 @@ from corrcompute.inference.evidence import mildest_plausible_state, state_likeli
 from corrcompute.models.base import Archetype
 from corrcompute.models.structure import Inspection, Structure
 from corrcompute.models.vocabulary import COMPONENTS, STATES
-from corrcompute.ranges import Range, Slip
+from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
 
 DEFAULT_ACCURACY = 0.9
 MAX_PER_STRUCTURE = 5000
 Ratings = Mapping[int, tuple[float, ...]]
 
-_PERCENT = (Slip("a percentage", lambda value: value / 100),)
-_ACCURACY = Range(0.25, 1, "", _PERCENT)
+_ACCURACY = Range(0.25, 1, "", AS_PERCENTAGE)
 _MEASUREMENTS = {
     "crack_width_mm": (Range(0, 20, "mm", (Slip("in micrometres", lambda w: w / 1000),)), 0.05),
     "warming_c": (Range(0, 6, "degrees Celsius"), 0.25),
@@ -42,7 +41,9 @@ def read_ratings(source: Source, problems: Problems) -> Ratings:
     ratings: dict[int, tuple[float, ...]] = {}
     for row in read_table(source, columns, problems):
         rating = row.integer("rating", Range(0, 9), required=True)
-        chances = [row.number(state, Range(0, 1, "", _PERCENT), required=True) for state in STATES]
+        chances = [
+            row.number(state, Range(0, 1, "", AS_PERCENTAGE), required=True) for state in STATES
+        ]
         if rating in ratings:
             row.error("rating", f"rating {rating} has a row already. Keep one.")
         elif row.ok and not any(chances):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.location import Location
 from corrcompute.errors import InputError, Problem
 from corrcompute.formats.table import csv_text
@@ -14,7 +15,7 @@ from corrcompute.models.seismic.study import SCENARIOS, Findings
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.risk.damage import ELEMENTS
 from corrcompute.risk.derivation import Bands
-from corrcompute.risk.fragility import Floats, softmax_exceedance
+from corrcompute.risk.fragility import softmax_exceedance
 
 RECORD = "derivation.json"
 TABLES = "fragility.csv", "medians.csv", "curves.csv"

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.sampling.streams import Block
 
-Floats = NDArray[np.float64]
 Interval = tuple[float, float]
 """From the 5th to the 95th percentile."""
 

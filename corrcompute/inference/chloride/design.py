@@ -7,7 +7,8 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from corrcompute.inference.chloride.cores import Core, Floats
+from corrcompute.arrays import Floats
+from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.chloride.simulate import simulate_cores
 from corrcompute.sampling.distributions import Lognormal, Schema
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import profile
-from corrcompute.inference.chloride.cores import Core, CoreResult, Floats, GroupResult
+from corrcompute.inference.chloride.cores import Core, CoreResult, GroupResult
 from corrcompute.inference.chloride.population import LognormalPopulation
 from corrcompute.inference.chloride.posterior import (
     LEAST_AGE_RATIO,

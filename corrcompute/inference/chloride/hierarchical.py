@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.chloride import doubts
 from corrcompute.inference.chloride.cores import (
     Core,
     CoreResult,
-    Floats,
     GroupResult,
     Identification,
     PooledCore,

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
-from corrcompute.inference.chloride.cores import Core, Floats
+from corrcompute.inference.chloride.cores import Core
 
 LEAST_DEPTHS_FOR_BACKGROUND = 4
 _GRID, _HALVINGS = 20, 14

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from corrcompute.inference.chloride.cores import Draws, Floats
+from corrcompute.arrays import Floats
+from corrcompute.inference.chloride.cores import Draws
 from corrcompute.inference.chloride.network_layout import (
     ACCELERATION,
     DIFFUSION,

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrcompute.inference.chloride.cores import Core, Floats
+from corrcompute.arrays import Floats
+from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.chloride.least_squares import least_squares
 
 M2_S_PER_MM2_DAY = 1e-6 / 86400

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrcompute.inference.chloride.cores import Curves, Estimate, Floats, GroupResult
+from corrcompute.arrays import Floats
+from corrcompute.inference.chloride.cores import Curves, Estimate, GroupResult
 from corrcompute.inference.chloride.network import ChlorideNetwork, Posterior
 from corrcompute.inference.chloride.network_layout import (
     ACCELERATION,

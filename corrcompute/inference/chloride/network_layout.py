@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, NonNegativeFloat, model_validator
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import profile
-from corrcompute.inference.chloride.cores import Core, Floats
+from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.discretise import Bins, Integers, TableCounts
 from corrcompute.sampling.distributions import Schema
 from corrcompute.sampling.streams import Block

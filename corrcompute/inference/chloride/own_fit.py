@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrcompute.inference.chloride.cores import Core, Floats
+from corrcompute.arrays import Floats
+from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.chloride.posterior import Chain
 
 _VAST_LOG_SD = 100.0

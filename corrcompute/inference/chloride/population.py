@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrcompute.inference.chloride.cores import Curves, Draws, Estimate, Floats, Interval
+from corrcompute.arrays import Floats
+from corrcompute.inference.chloride.cores import Curves, Draws, Estimate, Interval
 from corrcompute.inference.chloride.posterior import SPREAD_SCALES
 from corrcompute.inference.chloride.sampler import (
     AGEING,

@@ -13,9 +13,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
 from corrcompute.inference.chloride import sampler
-from corrcompute.inference.chloride.cores import Core, Floats
+from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.chloride.sampler import AGEING, BACKGROUND, DIFFUSION, SPREAD, SURFACE
 from corrcompute.sampling.streams import Block
 

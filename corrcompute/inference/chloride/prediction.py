@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S, profile
-from corrcompute.inference.chloride.cores import Draws, Floats, GroupResult, Noise, PooledCore
+from corrcompute.inference.chloride.cores import Draws, GroupResult, Noise, PooledCore
 from corrcompute.sampling.distributions import Law
 from corrcompute.sampling.streams import Block
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import profile
-from corrcompute.inference.chloride.cores import NO_GROUP, Core, Floats
+from corrcompute.inference.chloride.cores import NO_GROUP, Core
 from corrcompute.sampling.distributions import Law, Lognormal
 from corrcompute.sampling.streams import Block
 

@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.discretise import Bins
 from corrcompute.inference.network import add_node
 
 if TYPE_CHECKING:
     from pgmpy.models import DiscreteBayesianNetwork
 
-Floats = NDArray[np.float64]
 
 BAR, STIRRUP, CONCRETE, MODE = "bar_loss", "stirrup_loss", "concrete", "failure_mode"
 LEVELS = {

@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.discretise import Bins, TableCounts
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 WARMING = "warming_c"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.mixed.network import (
     CAPACITY,
     CHLORIDE,
@@ -12,7 +13,6 @@ from corrcompute.inference.mixed.network import (
     RADIUS_LOSS,
     SHEAR,
     WARMING,
-    Floats,
     MixedNetwork,
 )
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.evidence import ImpossibleEvidenceError
 from corrcompute.inference.mixed.network import (
     CAPACITY,
@@ -18,7 +19,6 @@ from corrcompute.inference.mixed.network import (
     PARENTS,
     RADIUS_LOSS,
     WARMING,
-    Floats,
     MixedNetwork,
 )
 from corrcompute.inference.mixed.smoothing import smooth

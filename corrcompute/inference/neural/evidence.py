@@ -11,12 +11,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.neural import perceptron
-
-Floats = NDArray[np.float64]
 
 MAX_ITERATIONS = 300
 _TOLERANCE = 2e-3

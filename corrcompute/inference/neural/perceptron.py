@@ -6,9 +6,8 @@ The weights are one vector: layer by layer, a row for each input and then a row 
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 HIDDEN_UNITS = (17, 9)
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge.description import Columns
-from corrcompute.sampling.distributions import Floats
 
 SEGMENTS = 3
 _PITTING_FROM = 4.0

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge.columns import ConcreteLaw, Section, SteelLaw
-from corrcompute.sampling.distributions import Floats
 
 _STRAINS = np.geomspace(1e-5, 0.04, 56)
 """The curvatures, times the radius of the bars."""

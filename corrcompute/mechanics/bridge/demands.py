@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge.plan import Link
 from corrcompute.mechanics.bridge.realisation import COMPONENTS
-from corrcompute.sampling.distributions import Floats
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge.columns import SEGMENTS
 from corrcompute.mechanics.bridge.realisation import Column, Segment
 from corrcompute.mechanics.bridge.springs import Plateau, Spring
-from corrcompute.sampling.distributions import Floats
 
 ANGLES = np.pi * np.arange(6) / 6
 """Of the springs, from the bridge's axis."""

@@ -10,7 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
+
 Indices = NDArray[np.int64]
 
 LANES = 32

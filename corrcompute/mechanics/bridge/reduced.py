@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge import kernel
 from corrcompute.mechanics.bridge.demands import Demands, component_peaks
 from corrcompute.mechanics.bridge.description import GRAVITY_M_S2
@@ -22,7 +23,6 @@ from corrcompute.mechanics.bridge.plan import (
 )
 from corrcompute.mechanics.bridge.realisation import Realisation
 from corrcompute.mechanics.bridge.springs import Spring
-from corrcompute.sampling.distributions import Floats
 
 _BODY_WIDTHS = 3.0
 """The longest piece of deck that is taken as rigid in plan, in widths."""

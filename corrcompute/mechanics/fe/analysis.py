@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.fe import elements
 from corrcompute.mechanics.fe.equilibrium import Balance, Solver
 from corrcompute.mechanics.fe.mesh import LEAST_BAND, Mesh, build_mesh
 from corrcompute.mechanics.fe.specimen import Losses, Specimen
 
-Floats = NDArray[np.float64]
 Ending = Literal["a broken stirrup", "loss of load", "deflection"]
 
 CRACK_LIMITS_MM = (0.05, 1.0)

@@ -5,9 +5,8 @@ It uses no BLAS, whose sums can change with the number of threads.
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 _FAST = {"contract", "reassoc"}
 

@@ -7,13 +7,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.fe import banded, elements
 from corrcompute.mechanics.fe.banded import dot
 from corrcompute.mechanics.fe.mesh import Mesh
-
-Floats = NDArray[np.float64]
 
 TOLERANCE = 2e-3
 """Of the unbalanced forces: their norm against the total load, and their energy norm too."""

@@ -7,11 +7,9 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.fe.specimen import Specimen
-
-Floats = NDArray[np.float64]
 
 HARDENING_RATIO = 1.25
 HARDENING_STRAIN = 0.02

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.fe import laws
 from corrcompute.mechanics.fe.specimen import Losses, Specimen
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Links = tuple[Integers, Floats]
 """The ends and the laws that `elements.add_links` takes."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrcompute.mechanics.motions.scaling import Floats
+from corrcompute.arrays import Floats
 
 GRAVITY_CM_S2 = 980.665
 

@@ -1,9 +1,8 @@
 """The intensity of a pair of horizontal components, and scaling to it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 PGA_RANGE_G = (0.0, 1.5)
 

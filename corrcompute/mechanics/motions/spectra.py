@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg, signal
 
-Floats = NDArray[np.float64]
+from corrcompute.arrays import Floats
 
 _STEPS_A_PERIOD = 20
 _MOST_SUBSTEPS = 16

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy import fft, signal, special
 
-from corrcompute.mechanics.motions.scaling import PGA_RANGE_G, Floats, even_pga_g, scaled_to
+from corrcompute.arrays import Floats
+from corrcompute.mechanics.motions.scaling import PGA_RANGE_G, even_pga_g, scaled_to
 from corrcompute.sampling.distributions import Schema
 from corrcompute.sampling.streams import Block
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays, Labelled
 from corrcompute.inference.discretise import Bins
 from corrcompute.inference.mixed import network as nodes
-from corrcompute.inference.mixed.adjustment import BAR, STIRRUP, Floats, level_weights
+from corrcompute.inference.mixed.adjustment import BAR, STIRRUP, level_weights
 from corrcompute.models.beam.analyses import COLUMNS, tally
 from corrcompute.models.beam.load import Load
 

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.section import Section
 from corrcompute.engine.table import Arrays, Labelled, Recipe
 from corrcompute.inference.mixed.adjustment import LEVELS, SHAPE, Adjustment
 from corrcompute.mechanics import capacity
 from corrcompute.mechanics.fe.analysis import ATTEMPTS, NotConvergedError, analyse
-from corrcompute.mechanics.fe.specimen import Floats, Losses, Specimen
+from corrcompute.mechanics.fe.specimen import Losses, Specimen
 from corrcompute.mechanics.loading import Demand
 from corrcompute.models import quantities as q
 from corrcompute.models.vocabulary import COORDINATES

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays
 from corrcompute.inference.mixed.network import MixedNetwork
 from corrcompute.inference.weighting import effective_lives, jackknife_error
 from corrcompute.mechanics.capacity import MODES
 from corrcompute.models.base import Assessment, Cell, Outlook
 from corrcompute.models.beam.evidence import Evidence, Spell, weigh_inspections
-from corrcompute.models.beam.lives import Figures, Floats, Lives
+from corrcompute.models.beam.lives import Figures, Lives
 from corrcompute.models.beam.network import likelihoods, network_figures, with_errors_of
 from corrcompute.models.structure import Inspection, Structure
 from corrcompute.models.vocabulary import COORDINATES, percent

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.readings import Reading
 from corrcompute.inference.weighting import (
     Belief,
@@ -16,7 +17,7 @@ from corrcompute.inference.weighting import (
     weigh_readings,
 )
 from corrcompute.models.base import Outlook, Verdict
-from corrcompute.models.beam.lives import Ages, Floats, Lives
+from corrcompute.models.beam.lives import Ages, Lives
 from corrcompute.models.structure import Inspection
 
 CRACK, WARMING, REPAIR = "crack_width_mm", "warming_c", "repair"

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import model_validator
 
+from corrcompute.arrays import Floats
 from corrcompute.durability import section as durability
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
 from corrcompute.durability.climate import Climate, trend_c
@@ -20,7 +20,6 @@ from corrcompute.sampling.designs import DesignName, crowd_tails, design_scores
 from corrcompute.sampling.distributions import Constant, Distribution, Law, Schema
 from corrcompute.sampling.streams import Block
 
-Floats = NDArray[np.float64]
 Scores = Mapping[str, Floats]
 
 _VARIABLES = (

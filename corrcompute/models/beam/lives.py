@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays
 from corrcompute.inference.weighting import Belief, jackknife_means
 
 if TYPE_CHECKING:
     from corrcompute.models.beam.tables import BeamRecipe
 
-Floats = NDArray[np.float64]
 Ages = NDArray[np.int64]
 
 _FEWEST_GROUPS, _MOST_GROUPS = 16, 32

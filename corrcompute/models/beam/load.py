@@ -4,16 +4,14 @@ from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.loading import Demand
 from corrcompute.models import quantities as q
 from corrcompute.risk.reliability import YearlyLoad
 from corrcompute.sampling.distributions import Distribution, Schema
-
-Floats = NDArray[np.float64]
 
 _PERMANENT_POINTS = 128
 _tabulated = lru_cache(maxsize=16)(YearlyLoad.of)

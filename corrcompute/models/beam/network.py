@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from pydantic import Field
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays, Labelled
 from corrcompute.inference.mixed import network as nodes
 from corrcompute.inference.mixed.network import MixedNetwork
 from corrcompute.inference.mixed.smoothing import smooth
 from corrcompute.inference.readings import Reading
 from corrcompute.inference.weighting import Belief
-from corrcompute.models.beam.lives import Ages, Figures, Floats
+from corrcompute.models.beam.lives import Ages, Figures
 from corrcompute.models.beam.load import Load
 from corrcompute.sampling.distributions import Schema
 

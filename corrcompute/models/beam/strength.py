@@ -3,9 +3,9 @@
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.section import Corrosion, Section
 from corrcompute.durability.section.lives import CORNER, MIDDLE, STIRRUP
 from corrcompute.inference.mixed.adjustment import Adjustment
@@ -19,8 +19,6 @@ from corrcompute.models.vocabulary import COORDINATES
 from corrcompute.sampling.designs import DesignName, design_scores, stratify_lower_tail
 from corrcompute.sampling.distributions import Distribution, Schema
 from corrcompute.sampling.streams import Block
-
-Floats = NDArray[np.float64]
 
 LIMIT_STATES = COORDINATES["limit_state"]
 """Without finite elements a table has only the last."""

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.section import Corrosion
 from corrcompute.durability.section.lives import CORNER
 from corrcompute.engine.table import Arrays, Labelled, Recipe
@@ -15,7 +16,7 @@ from corrcompute.models.beam.adjusted import ALPHA, SHEARS, adjusted_network, ke
 from corrcompute.models.beam.analyses import adjustment_of, analyses_recipe
 from corrcompute.models.beam.exposure import ExposedSection, life_scores
 from corrcompute.models.beam.network import NetworkLayout, network_arrays
-from corrcompute.models.beam.strength import LIMIT_STATES, Capacities, Floats, Member
+from corrcompute.models.beam.strength import LIMIT_STATES, Capacities, Member
 from corrcompute.risk.reliability import first_passage
 from corrcompute.sampling.designs import DesignName
 from corrcompute.sampling.streams import Block

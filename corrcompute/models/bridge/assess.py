@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays
-from corrcompute.inference.evidence import STATE_COUNT, Floats, state_likelihood
+from corrcompute.inference.evidence import STATE_COUNT, state_likelihood
 from corrcompute.models.base import Assessment, Cell, Outlook
 from corrcompute.models.bridge.history import Historian, History
 from corrcompute.models.bridge.seismic import Seismic

@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays
 from corrcompute.inference.conflicts import Belief, weigh_findings
 from corrcompute.inference.evidence import (
@@ -14,7 +15,6 @@ from corrcompute.inference.evidence import (
     Ages,
     Estimate,
     Finding,
-    Floats,
     ImpossibleEvidenceError,
 )
 from corrcompute.inference.lives import AGE_STEP_YEARS

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PositiveFloat
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.initiation import (
     ageing_factor,
     initiation_age_years,
@@ -18,8 +19,6 @@ from corrcompute.models import quantities as q
 from corrcompute.models.cores import CoreUpdate, Expected
 from corrcompute.sampling.distributions import Constant, Distribution, Law, Schema
 from corrcompute.sampling.streams import Block
-
-Floats = NDArray[np.float64]
 
 _FOR_MOMENTS = Block(seed=0, index=0, samples=2**15)
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.pitting import mass_loss
 from corrcompute.durability.propagation import DECAY_EXPONENT, GAMMA_SHAPE
 from corrcompute.engine.table import Arrays, Labelled
-from corrcompute.models.bridge.member import Floats
 from corrcompute.models.bridge.tables import LivesRecipe, transition_arrays
 from corrcompute.sampling.distributions import Lognormal
 from corrcompute.sampling.streams import Block

@@ -4,7 +4,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from corrcompute.risk.fragility import Floats, StateFragility
+from corrcompute.arrays import Floats
+from corrcompute.risk.fragility import StateFragility
 from corrcompute.risk.hazard import HazardCurves
 
 

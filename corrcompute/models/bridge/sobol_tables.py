@@ -10,10 +10,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.propagation import GammaPaths
 from corrcompute.engine.table import Arrays
 from corrcompute.inference.counts import Counts
-from corrcompute.models.bridge.member import Floats
 from corrcompute.models.bridge.tables import LivesRecipe, count_arrays
 from corrcompute.sampling.replicates import BLOCK_SAMPLES, KEPT_BLOCKS, REPLICATES, SobolBlock
 from corrcompute.sampling.streams import Block

@@ -5,13 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.pitting import relative_pit_depth
 from corrcompute.durability.propagation import years_to_reach
 from corrcompute.engine.table import Arrays, Labelled, Recipe
 from corrcompute.inference.chain import Chain, transition_matrices
 from corrcompute.inference.counts import Counts
 from corrcompute.inference.lives import Lives
-from corrcompute.models.bridge.member import ExposedMember, Floats
+from corrcompute.models.bridge.member import ExposedMember
 from corrcompute.models.vocabulary import STATES
 from corrcompute.sampling.streams import Block
 

@@ -16,12 +16,11 @@ from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.neural import perceptron
 from corrcompute.mechanics.corroded_flexure import Beams, calculated_moment_knm
 from corrcompute.models.capacity.inputs import INPUTS, corrosion_extent, input_values, transformed
 from corrcompute.sampling.distributions import Schema
-
-Floats = NDArray[np.float64]
 
 FORMAT: Final = "corrcompute-capacity"
 FORMAT_VERSION: Final = 1

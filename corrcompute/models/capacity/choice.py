@@ -4,15 +4,13 @@ import hashlib
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.corroded_flexure import Beams, calculated_moment_knm
 from corrcompute.models.capacity.bias import BiasModel, shipped_model
 from corrcompute.models.capacity.inputs import input_values
 from corrcompute.sampling.distributions import Schema
-
-Floats = NDArray[np.float64]
 
 _KNOTS_PCT = np.array([0, 3, 6, 10, 15, 20, 30, 40, 50, 60, 65, 70, 75, 80, 85, 90, 100.0])
 _FINE_PCT = np.linspace(0, 100, 201)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.inference.neural import evidence, perceptron
 from corrcompute.mechanics.corroded_flexure import Beams, calculated_moment_knm
 from corrcompute.models.capacity.bias import (
@@ -18,8 +19,6 @@ from corrcompute.models.capacity.bias import (
     prior_sds,
 )
 from corrcompute.models.capacity.inputs import INPUTS, corrosion_extent, input_values, transformed
-
-Floats = NDArray[np.float64]
 
 MIN_TESTS, MAX_TESTS, MAX_PROGRAMMES, MAX_SERIES = 10, 5000, 200, 1000
 FEW_PROGRAMMES = 10

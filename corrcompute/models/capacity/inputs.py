@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.corroded_flexure import Beams, calculated_moment_knm
 from corrcompute.ranges import Range, Slip
-
-Floats = NDArray[np.float64]
 
 
 def _slip(description: str, factor: float) -> Slip:

@@ -4,10 +4,10 @@ import math
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.corroded_flexure import Beams
 from corrcompute.models import quantities as q
 from corrcompute.models.capacity.bias import BiasModel
@@ -16,8 +16,6 @@ from corrcompute.ranges import Range
 from corrcompute.sampling.designs import design_scores
 from corrcompute.sampling.distributions import Constant, Distribution, Normal, Schema
 from corrcompute.sampling.streams import Block
-
-Floats = NDArray[np.float64]
 
 _QUANTITIES = {
     **{key: q.Quantity(PLAUSIBLE[key], 1.0) for key in ("width_mm", "height_mm", "shear_span_mm")},

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.engine.table import Arrays, Recipe
 from corrcompute.mechanics.bridge import SOLVER_VERSION, Bridge, Solver
 from corrcompute.models.base import Derivation
@@ -16,7 +17,7 @@ from corrcompute.models.seismic.tables import RECIPES
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.risk.damage import ELEMENTS, Capacities, exceedance, median_pga_g
 from corrcompute.risk.derivation import Goodness, Outcomes, goodness_of_fit
-from corrcompute.risk.fragility import SYSTEM, Floats, StateFragility
+from corrcompute.risk.fragility import SYSTEM, StateFragility
 from corrcompute.sampling.streams import Block
 
 SCENARIOS = tuple(product(range(len(STATES)), repeat=2))

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import InstanceOf, field_serializer
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.motions import MotionModel, even_pga_g, generate, pga_g, scaled_to
-from corrcompute.mechanics.motions.scaling import Floats
 from corrcompute.sampling.distributions import Schema
 
 Indices = NDArray[np.int64]

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.models.vocabulary import DAMAGE_STATES
-from corrcompute.report.view import Floats, View
+from corrcompute.report.view import View
 
 
 def payload(view: View) -> list[dict[str, Any]]:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from corrcompute.report.view import Floats, View
+from corrcompute.arrays import Floats
+from corrcompute.report.view import View
 
 MOST_GROUPS = 30
 """Values of one tag that are listed. The others are summed as one."""

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.mechanics.bridge.columns import SEGMENTS, Section
 from corrcompute.mechanics.bridge.demands import Demands, component_peaks
 from corrcompute.mechanics.bridge.description import GRAVITY_M_S2
@@ -13,7 +14,6 @@ from corrcompute.mechanics.bridge.opensees.script import Script, add_bodies, add
 from corrcompute.mechanics.bridge.plan import COLLAPSE_DRIFT, lay_out, torsion_kn_m2
 from corrcompute.mechanics.bridge.realisation import Column, Realisation
 from corrcompute.mechanics.bridge.reduced import ReducedModel
-from corrcompute.sampling.distributions import Floats
 
 _BODY_WIDTHS = 1.5
 _LONGEST_STEP_S = 0.01

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import RunError
 from corrcompute.mechanics.bridge.opensees import child
-from corrcompute.sampling.distributions import Floats
 
 Command = tuple[Any, ...]
 """The name of an openseespy function, and its arguments."""
