@@ -10,16 +10,15 @@ import pandas as pd
 from corrcompute.engine.table import Arrays, Recipe
 from corrcompute.errors import RunError
 from corrcompute.formats.job import Job
-from corrcompute.formats.job.settings import Threshold
 from corrcompute.formats.results.writer import ResultsWriter
-from corrcompute.models.base import Assessment, Cell, Outlook
+from corrcompute.models.base import Assessment, Outlook
 from corrcompute.models.family import Family
 from corrcompute.models.structure import Structure
-from corrcompute.models.vocabulary import COMPONENTS, COORDINATES, STATES
+from corrcompute.models.vocabulary import STATES
+from corrcompute.pipeline.summary import assessed_row, failed_row
 from corrcompute.pipeline.tables import TableFailedError
 from corrcompute.pipeline.tolerance import Shortfall
 from corrcompute.pipeline.work import Work
-from corrcompute.risk.decisions import first_year_above
 
 _INSPECTION_COLUMNS = {
     "id": str,
@@ -66,10 +65,10 @@ def assess_portfolio(
     for structure, result in _all_assessments(job, work, outlook, writer):
         if isinstance(result, str):
             writer.add_structure(structure.id, {})
-            rows.add(_identity(structure, "failed") | {"reason": result} | _place(structure))
+            rows.add(failed_row(structure, result))
         else:
             writer.add_structure(structure.id, result.variables)
-            rows.add(_row(structure, result, job.settings.thresholds, outlook))
+            rows.add(assessed_row(structure, result, job.settings.thresholds, outlook))
             for seen, verdict, probability in result.verdicts:
                 likelihood = seen.likelihood or (np.nan,) * len(STATES)
                 inspections.add((structure.id, *seen[:5], verdict, probability, *likelihood))
@@ -146,43 +145,3 @@ def _cause(error: Exception) -> str:
     if isinstance(error, TableFailedError):
         return f"One of its tables is missing, because {error}"
     return f"The assessment failed: {type(error).__name__}: {error}"
-
-
-def _identity(structure: Structure, status: str) -> dict[str, Cell]:
-    return {
-        "id": structure.id,
-        "status": status,
-        "archetype": structure.archetype,
-        "year_built": structure.year_built,
-    }
-
-
-def _place(structure: Structure) -> dict[str, Cell]:
-    place = {"lon": structure.lon, "lat": structure.lat}
-    place["hazard_distance_km"] = structure.hazard_distance_km
-    return {name: np.nan if value is None else value for name, value in place.items()}
-
-
-def _row(
-    structure: Structure, result: Assessment, thresholds: Mapping[str, Threshold], outlook: Outlook
-) -> dict[str, Cell]:
-    row = _identity(structure, "conflict" if result.conflicts else "ok")
-    row |= {"reason": result.reason, "conflict": " ".join(result.conflicts)}
-    row["notes"] = " ".join(result.notes)
-    for name, threshold in thresholds.items():
-        row[f"threshold_{name}_year"] = _crossing_year(threshold, result, outlook) or np.nan
-    return row | result.summary | _place(structure)
-
-
-def _crossing_year(threshold: Threshold, result: Assessment, outlook: Outlook) -> int | None:
-    values = result.variables.get(threshold.quantity)
-    if values is None:
-        return None
-    if threshold.state_dimension and threshold.state:
-        place = COORDINATES[threshold.state_dimension].index(threshold.state)
-        exclusive = threshold.state_dimension == "state"  # the others are exceedances already
-        values = values[..., place:].sum(axis=-1) if exclusive else values[..., place]
-    if values.ndim > 1:
-        named = threshold.component
-        values = values[COMPONENTS.index(named)] if named else values.max(axis=0)
-    return first_year_above(values, threshold.above, outlook.years)
