@@ -4,6 +4,9 @@ Workers merge blocks in batches of `BATCH_BLOCKS`, and the driver merges each ba
 the total. That order depends on the recipe alone, so the bits do not depend on the cluster, nor on
 where an earlier run stopped. No task depends on an earlier batch, so neither the workers nor the
 scheduler hold more for a larger table, and a lost worker costs only the batches in flight.
+
+A task is a block. Dask takes some milliseconds for each, so a batch of quick blocks is one task
+for as long as there are batches enough for every worker.
 """
 
 import math
@@ -12,6 +15,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from distributed import Client, Future
 
@@ -25,6 +29,7 @@ from corrcompute.version import VERSION
 BATCH_BLOCKS = 8
 CHECKPOINT_INTERVAL_S = 2.0
 _POLL_S = 0.5
+_TASKS_PER_THREAD = 4
 
 
 class ClusterLostError(RunError):
@@ -43,6 +48,12 @@ class Outcome:
     blocks_resumed: int = 0
 
 
+class _Batch(NamedTuple):
+    future: Future
+    load: int
+    """Its share of the work in flight, in tasks."""
+
+
 @dataclass(eq=False)
 class _Table:
     """A table in the making."""
@@ -50,7 +61,7 @@ class _Table:
     recipe: Recipe
     blocks_merged: int = 0
     total: Arrays | None = None
-    batches: dict[int, Future] = field(default_factory=dict)
+    batches: dict[int, _Batch] = field(default_factory=dict)
     """Submitted and not yet merged, by their first block."""
     saved: float = field(default_factory=time.monotonic)
 
@@ -97,21 +108,22 @@ class _FanOut:
         self.store, self.client, self.advance, self.outcome = store, client, advance, outcome
         self._open: dict[str, _Table] = {}
         self._ready: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._in_flight = self._submitted = 0
+        self._in_flight = self._submitted = self._threads = self._blocks_left = 0
         self._prefix = uuid.uuid4().hex[:12]  # so that no run cancels another's futures
 
     def run(self, recipes: Sequence[Recipe], worker_wait_s: float) -> None:
         submissions = (batch for recipe in recipes for batch in self._submit_batches(recipe))
-        window, measured, manned = 0, -math.inf, time.monotonic()
+        self._blocks_left = sum(recipe.block_count for recipe in recipes)
+        measured, manned = -math.inf, time.monotonic()
         while True:
             if time.monotonic() - measured > 2.0:
-                threads, measured = self._threads(), time.monotonic()
-                window = 2 * BATCH_BLOCKS + 4 * threads  # in blocks
-                manned = measured if threads else manned
+                self._threads, measured = self._count_threads(), time.monotonic()
+                manned = measured if self._threads else manned
                 if measured - manned > worker_wait_s:
                     raise RunError(f"the Dask cluster has had no worker for {worker_wait_s:g} s.")
-            while self._in_flight < window and (blocks := next(submissions, 0)):
-                self._in_flight += blocks
+            window = 2 * BATCH_BLOCKS + _TASKS_PER_THREAD * self._threads
+            while self._in_flight < window and (load := next(submissions, 0)):
+                self._in_flight += load
             if not self._in_flight:
                 return
             try:
@@ -128,7 +140,7 @@ class _FanOut:
         for table in list(self._open.values()):
             self._close(table)
 
-    def _threads(self) -> int:
+    def _count_threads(self) -> int:
         self._check_connected()
         try:
             return int(sum(self.client.nthreads().values()))
@@ -146,34 +158,38 @@ class _FanOut:
         return self.client.submit(function, VERSION, *arguments, key=key, priority=-self._submitted)
 
     def _submit_batches(self, recipe: Recipe) -> Iterator[int]:
-        """Submit one batch for each item that is taken, which is its number of blocks."""
+        """Submit one batch for each item that is taken, which is its load."""
         table = self._open[recipe.key] = _Table(recipe)
         if not table.is_one_batch and (checkpoint := self.store.read_checkpoint(recipe.key)):
             table.blocks_merged, table.total = checkpoint[0], decode(checkpoint[1])
             self.outcome.blocks_resumed += table.blocks_merged
             self.advance(recipe.samples_in(table.blocks_merged))
+        blocks_after = self._blocks_left - recipe.block_count
         for first in range(table.blocks_merged, recipe.block_count, BATCH_BLOCKS):
             if recipe.key not in self._open:
-                return
+                break
             indices = table.batch(first)
-            if recipe.block_count == 1:
-                table.batches[first] = self._submit(_one_block_table, recipe)
+            plenty = blocks_after + recipe.block_count - indices.stop >= (
+                BATCH_BLOCKS * max(self._threads, 1)
+            )
+            if len(indices) == 1 or (recipe.quick_blocks and plenty):
+                future = self._submit(_batch, recipe, table.is_one_batch, indices)
+                batch = _Batch(future, min(len(indices), _TASKS_PER_THREAD // 2))
             else:
-                table.batches[first] = self._submit(
-                    _one_batch_table if table.is_one_batch else _merge,
-                    recipe,
-                    *[self._submit(_simulate, recipe, index) for index in indices],
-                )
-            table.batches[first].add_done_callback(lambda _: self._ready.put(recipe.key))
-            yield len(indices)
+                parts = [self._submit(_simulate, recipe, index) for index in indices]
+                batch = _Batch(self._submit(_merge, recipe, table.is_one_batch, *parts), len(parts))
+            table.batches[first] = batch
+            batch.future.add_done_callback(lambda _: self._ready.put(recipe.key))
+            yield batch.load
+        self._blocks_left = blocks_after
 
     def _collect(self, table: _Table) -> None:
         """Take in the batches that are done, as far as their order allows."""
         recipe = table.recipe
-        while (future := table.batches.get(table.blocks_merged)) and future.done():
+        while (batch := table.batches.get(table.blocks_merged)) and batch.future.done():
             before = recipe.samples_in(table.blocks_merged)
             try:
-                files = self._take(table, future)
+                files = self._take(table, batch.future)
             except (ClusterLostError, WrongVersionError):
                 raise
             except Exception as error:
@@ -199,9 +215,8 @@ class _FanOut:
             if lost or self.client.status != "running":
                 raise ClusterLostError from None
             raise
-        del table.batches[table.blocks_merged]
-        self._in_flight -= len(batch := table.batch(table.blocks_merged))
-        table.blocks_merged = batch.stop
+        self._in_flight -= table.batches.pop(table.blocks_merged).load
+        table.blocks_merged = table.batch(table.blocks_merged).stop
         if table.is_one_batch:
             return dict(result)
         table.total = recipe.merge([table.total, result]) if table.total else result
@@ -217,8 +232,8 @@ class _FanOut:
 
     def _close(self, table: _Table) -> None:
         if table.batches and self.client.status == "running":
-            self.client.cancel(list(table.batches.values()))
-        self._in_flight -= sum(len(table.batch(first)) for first in table.batches)
+            self.client.cancel([batch.future for batch in table.batches.values()])
+        self._in_flight -= sum(batch.load for batch in table.batches.values())
         table.batches.clear()
         del self._open[table.recipe.key]
 
@@ -228,17 +243,14 @@ def _simulate(version: str, recipe: Recipe, index: int) -> Arrays:
     return recipe.simulate(recipe.block(index))
 
 
-def _merge(version: str, recipe: Recipe, *parts: Arrays) -> Arrays:
+def _merge(version: str, recipe: Recipe, finish: bool, *parts: Arrays) -> Arrays | Files:
     check_this_worker(version)
-    return recipe.merge(parts) if len(parts) > 1 else parts[0]
+    total = recipe.merge(parts) if len(parts) > 1 else parts[0]
+    return _finished(recipe, total) if finish else total
 
 
-def _one_batch_table(version: str, recipe: Recipe, *parts: Arrays) -> Files:
-    return _finished(recipe, _merge(version, recipe, *parts))
-
-
-def _one_block_table(version: str, recipe: Recipe) -> Files:
-    return _finished(recipe, _simulate(version, recipe, 0))
+def _batch(version: str, recipe: Recipe, finish: bool, indices: range) -> Arrays | Files:
+    return _merge(version, recipe, finish, *(_simulate(version, recipe, each) for each in indices))
 
 
 def _finished(recipe: Recipe, total: Arrays) -> Files:

@@ -29,6 +29,8 @@ class Recipe(Schema):
     version: ClassVar[int]
     """Raise it whenever the same fields would give other numbers."""
     block_samples: ClassVar[int]
+    quick_blocks: ClassVar[bool] = False
+    """Whether a block takes under about 0.2 s. Several then go to a worker as one task."""
 
     samples: PositiveInt
     seed: NonNegativeInt
@@ -42,6 +44,12 @@ class Recipe(Schema):
 
     def given(self, tables: Mapping[str, Arrays]) -> Self:
         return self.model_copy(update={"needed_tables": tables})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic's own would keep the cached key, whatever the copy changes."""
+        copy = super().model_copy(update=update, deep=deep)
+        copy.__dict__.pop("key", None)
+        return copy
 
     @abstractmethod
     def simulate(self, block: Block) -> Arrays:

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
+
+_DIGIT_BITS = 11
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +29,7 @@ class Counts:
             keys <<= width
             keys |= row
         if counts is None:
-            keys, counts = np.unique(keys, return_counts=True)
+            keys, counts = _tally(keys, sum(widths))
         else:
             order = np.argsort(keys, kind="stable")  # quick on runs that are sorted already
             keys = keys[order]
@@ -42,3 +45,24 @@ class Counts:
     def merge(cls, parts: Sequence[Self]) -> Self:
         cells = np.concatenate([part.cells for part in parts], axis=1)
         return cls.of(cells, np.concatenate([part.counts for part in parts]))
+
+
+@numba.njit(cache=True, nogil=True)
+def _tally(keys: NDArray[Any], bits: int) -> tuple[NDArray[Any], NDArray[np.int64]]:
+    """As `np.unique` with counts, by a radix sort, which is some times faster. Spoils `keys`."""
+    spare, mask = np.empty_like(keys), np.uint64(2**_DIGIT_BITS - 1)
+    for shift in range(0, bits, _DIGIT_BITS):
+        place = np.zeros(2**_DIGIT_BITS + 1, np.uint64)
+        for key in keys:
+            place[(np.uint64(key >> shift) & mask) + np.uint64(1)] += np.uint64(1)
+        place = np.cumsum(place)
+        for key in keys:
+            digit = np.uint64(key >> shift) & mask
+            spare[place[digit]] = key
+            place[digit] += np.uint64(1)
+        keys, spare = spare, keys
+    ends, last = np.zeros(len(keys) + 1, np.int64), 0
+    for seen in range(len(keys)):
+        last += seen == 0 or keys[seen] != keys[seen - 1]
+        spare[last - 1], ends[last] = keys[seen], seen + 1
+    return spare[:last], ends[1 : last + 1] - ends[:last]

@@ -34,3 +34,9 @@ class FloatSum(Recipe):
 
     def finish(self, total):
         return total
+
+
+class QuickFloatSum(FloatSum):
+    """The same table, under the same key."""
+
+    quick_blocks: ClassVar[bool] = True

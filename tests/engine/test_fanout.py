@@ -10,7 +10,7 @@ from corrcompute.engine import fanout
 from corrcompute.engine.fanout import compute_tables
 from corrcompute.engine.location import Location
 from corrcompute.engine.store import FORMAT_FILE, TableStore
-from tests.engine.recipes import FloatSum
+from tests.engine.recipes import FloatSum, QuickFloatSum
 from tests.helpers import wait_until
 
 pytestmark = pytest.mark.xdist_group("engine")
@@ -56,6 +56,18 @@ def test_any_recipe_is_summed_whole_and_to_the_same_bits(client, store, expected
     assert expected == pytest.approx([math.fsum(column) for column in zip(*blocks, strict=True)])
 
 
+def test_quick_blocks_go_in_few_tasks_and_give_the_same_bits(client, store, expected):
+    def tasks_run():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before, seen = tasks_run(), []
+    compute_tables([QuickFloatSum(**RECIPE.model_dump())], store, client, seen.append)
+    assert np.array_equal(store.read(RECIPE.key)["sum"].values, expected)
+    assert sum(seen) == 6050
+    # Of 61 blocks, the last few still go singly, so that no worker idles at the end.
+    assert 8 < tasks_run() - before < 35
+
+
 @pytest.mark.parametrize("damaged", [False, True])
 def test_a_stopped_table_goes_on_from_its_checkpoint(client, store, expected, monkeypatch, damaged):
     monkeypatch.setattr(fanout, "CHECKPOINT_INTERVAL_S", 0.0)
@@ -70,15 +82,17 @@ def test_a_stopped_table_goes_on_from_its_checkpoint(client, store, expected, mo
     assert not list(store.location.path.glob("checkpoints/*"))
 
 
-def test_a_failing_table_is_recorded_and_the_rest_go_on(client, store):
-    bad = FloatSum(samples=9000, seed=1, fail_at=11)
+@pytest.mark.parametrize("kind", [FloatSum, QuickFloatSum])
+def test_a_failing_table_is_recorded_and_the_rest_go_on(client, store, kind):
+    bad = kind(samples=9000, seed=1, fail_at=11)
     outcome = compute_tables([bad, RECIPE], store, client)
     assert outcome.failed == {bad.key: "ArithmeticError: made to fail"}
     assert outcome.computed == [RECIPE.key]
     assert not store.holds(bad.key)
 
 
-def test_work_in_flight_is_bounded_and_ends_with_the_run(client, store):
+@pytest.mark.parametrize("kind", [FloatSum, QuickFloatSum])
+def test_work_in_flight_is_bounded_and_ends_with_the_run(client, store, kind):
     def tasks():
         return client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
 
@@ -89,7 +103,7 @@ def test_work_in_flight_is_bounded_and_ends_with_the_run(client, store):
         stop(amount)
 
     with pytest.raises(StopError):
-        compute_tables([FloatSum(samples=10**9, seed=1)], store, client, advance)
+        compute_tables([kind(samples=10**9, seed=1)], store, client, advance)
     assert max(counts) < 100
     wait_until(lambda: tasks() == 0, 20)
 
@@ -112,6 +126,12 @@ def test_damage_to_any_file_is_noticed(client, store, name, harm):
     path = store.location.path / "tables" / recipe.key / name
     path.write_bytes(harm(path.read_bytes())) if harm else path.unlink()
     assert not store.is_whole(recipe.key)
+
+
+def test_a_changed_copy_of_a_recipe_has_its_own_key():
+    assert RECIPE.given({}).key == RECIPE.key
+    other = FloatSum(**RECIPE.model_dump() | {"seed": 2})
+    assert RECIPE.model_copy(update={"seed": 2}).key == other.key != RECIPE.key
 
 
 def test_a_store_of_a_newer_format_is_refused_by_name(tmp_path):

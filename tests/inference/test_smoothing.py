@@ -87,8 +87,10 @@ def test_a_life_can_skip_states_within_a_year():
     assert [counts[1, 0, 3], counts[1, 0, 2], counts[2, 1, 3], counts[2, 2, 2]] == [1, 1, 1, 1]
 
 
-@given(st.lists(st.lists(st.tuples(*[st.integers(0, 301)] * 3), min_size=1), min_size=1))
-def test_merged_counts_are_the_counts_of_all_samples(parts):
+@given(st.data(), st.sampled_from([0, 3, 301, 2**15 - 1]))
+def test_merged_counts_are_the_counts_of_all_samples(data, most):
+    samples = st.lists(st.tuples(*[st.integers(0, most)] * 3), min_size=1)
+    parts = data.draw(st.lists(samples, min_size=1))
     merged = Counts.merge([Counts.of(np.array(part).T) for part in parts])
     cells, counts = np.unique([row for part in parts for row in part], axis=0, return_counts=True)
     assert np.array_equal(merged.cells.T, cells)

@@ -33,6 +33,7 @@ class LivesRecipe(Recipe):
     kind: ClassVar[str] = "bridge-lives"
     version: ClassVar[int] = 1
     block_samples: ClassVar[int] = 125_000
+    quick_blocks: ClassVar[bool] = True
 
     component: ExposedMember
     state_limits_pct: tuple[float, float]
