@@ -139,12 +139,15 @@ class _ByMoments(_Bounded):
         if not isinstance(data, dict) or "cov" not in data:
             return data
         data = dict(data)
-        cov, mean = data.pop("cov"), data.get("mean")
+        cov, mean = data.pop("cov"), data.get("mean", "")
         if "sd" in data:
             raise ValueError("give sd or cov, not both.")
         if type(cov) not in (int, float) or not 0 < cov <= 3:
             raise ValueError("cov must be a fraction above 0 and up to 3: write 0.2 for 20 %.")
-        return {**data, "sd": cov * abs(mean) if isinstance(mean, int | float) else 1.0}
+        try:
+            return {**data, "sd": cov * abs(float(mean))}
+        except (TypeError, ValueError, OverflowError):
+            return {**data, "sd": 1.0}  # so that only the mean is reported
 
 
 class Beta(_ByMoments):

@@ -55,6 +55,11 @@ def test_bounds_cut_any_open_family_as_rejection_would(family):
     assert law.average() == pytest.approx(kept.mean(), rel=2e-3)
 
 
+@pytest.mark.parametrize("mean", [50, "50", np.int64(50)])
+def test_a_cov_is_of_the_mean_however_that_is_written(mean):
+    assert parse_distribution({"distribution": "normal", "mean": mean, "cov": 0.2}).sd == 10
+
+
 def test_discrete_values_come_as_often_as_their_weights():
     law = parse_distribution(
         {"distribution": "discrete", "values": [3, 1, 2], "weights": [1, 3, 0]}
@@ -83,6 +88,7 @@ def test_a_new_mean_keeps_the_cov_or_the_sd(case, mean):
         ({"distribution": "normal", "mean": 1, "std": 1}, "Did you mean 'sd'"),
         ({"distribution": "normal", "mean": 1, "sd": -1}, "greater than 0"),
         ({"distribution": "normal", "mean": 1, "cov": 20}, "write 0.2"),
+        ({"distribution": "normal", "mean": "high", "cov": 0.2}, "valid number"),
         ({"distribution": "beta", "mean": 0.5, "sd": 0.6}, "sd must be under 0.5"),
         ({"distribution": "truncated", "mean": 1, "sd": 1}, "needs lower"),
         ({"distribution": "normal", "mean": 30, "sd": 1, "upper": 3}, "almost nothing"),
