@@ -43,6 +43,14 @@ class Shares:
         """A structure's cores, as one reading of its group's part plus its own."""
         return pooled(cores, self.local)
 
+    def surprise(self, own: Reading, others: Iterable[Reading]) -> float:
+        """How far the structure or its group reads from zero, in standard deviations."""
+        group = pooled(others, self.structure)
+        return max(
+            abs(own.score) / math.sqrt(self.group + self.structure + own.variance),
+            abs(group.score) / math.sqrt(self.group + group.variance),
+        )
+
     def posterior(self, own: Reading, others: Iterable[Reading]) -> tuple[float, float]:
         """The mean and standard deviation of the score at a new place in a structure.
 

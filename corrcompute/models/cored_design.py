@@ -58,7 +58,8 @@ class _CoredAssessor:
         result.summary |= {f"{key}_without_cores": before[key] for key in COMPARED if key in before}
         if self.evidence.far:
             result.notes.append(
-                f"Its cores are far from the archetype in {' and '.join(self.evidence.far)}, and "
-                "move it only part of the way. Check exposure, mix and the chloride's basis."
+                f"Its cores, or its group's, are far from the archetype in "
+                f"{' and '.join(self.evidence.far)}, and move it only part of the way. Check "
+                "exposure, mix and the chloride's basis."
             )
         return result

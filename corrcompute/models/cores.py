@@ -121,7 +121,7 @@ class CoreEvidence:
     own_cores: int
     group_cores: int
     far: tuple[str, ...]
-    """The parameters in which its own cores are far from what was expected."""
+    """The parameters in which its own cores, or its group's, are far from what was expected."""
 
     @classmethod
     def of(
@@ -138,12 +138,11 @@ class CoreEvidence:
             surface_pct_binder=rescaling(*expected[:2], "surface"),
             log_apparent_diffusion=rescaling(*expected[2:4], "diffusion"),
         )
-        readings = {"surface chloride": own.surface, "diffusion": own.diffusion}
-        far = tuple(
-            name
-            for name, reading in readings.items()
-            if abs(reading.score) > _FAR * math.sqrt(1 - shares.local + reading.variance)
-        )
+        surprises = {
+            "surface chloride": shares.surprise(own.surface, [each.surface for each in others]),
+            "diffusion": shares.surprise(own.diffusion, [each.diffusion for each in others]),
+        }
+        far = tuple(name for name, surprise in surprises.items() if surprise > _FAR)
         return cls(update, expected, own.cores, sum(each.cores for each in others), far)
 
     @property

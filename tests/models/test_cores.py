@@ -118,6 +118,31 @@ def test_cores_far_from_the_archetype_are_noted(run_job):
     assert "far from the archetype in surface chloride" in results.structure("a")["notes"]
 
 
+def test_so_are_far_cores_that_have_only_a_group(write_job):
+    job = load_job(write_job(STRUCTURES, job=PROFILES, files=cores("", count=2, surface=9)))
+    far = {s.id: s.cores and s.cores.far for f in job.families for s in f.structures}
+    assert "surface chloride" in far["a"] and far["a"] == far["b"] and far["c"] is None
+
+
+@pytest.mark.parametrize("structure", ["a", ""])
+@pytest.mark.parametrize(
+    ("readings", "words", "used"),
+    [
+        ((2.0,), "under two depths", False),
+        ((0, 0, 0, 0), "no ingress to fit", False),
+        ((0.05, 0.06, 0.04, 0.05), "no ingress to fit", False),
+        ((0.5, 1.2, 2.0, 2.5), "or rises", True),
+    ],
+)
+def test_a_core_that_cannot_be_fitted_is_named(write_job, structure, readings, words, used):
+    rows = [f"k,{structure},x,30,{x},{c}" for x, c in zip(DEPTHS, readings, strict=False)]
+    files = {"cores.csv": table("core,id,group,age_years,depth_mm,chloride_pct_binder", *rows)}
+    job = load_job(write_job(STRUCTURES, job=PROFILES, files=files))
+    (warning,) = (each for each in job.warnings if each.column == "core")
+    assert warning.row == 2 and "core 'k'" in warning.message and words in warning.message
+    assert any(s.cores for f in job.families for s in f.structures) == used
+
+
 @pytest.mark.parametrize(
     ("structures", "files", "message"),
     [

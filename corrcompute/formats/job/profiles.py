@@ -23,6 +23,8 @@ from corrcompute.models.cores import CoreEvidence, Expected, Measured, typical_a
 from corrcompute.models.structure import Overrides, Structure
 
 _HARMLESS_PCT_BINDER = 0.4
+_FLAT_SHARE = 0.75
+"""A profile is flat or rising if its deeper slices hold this share of the shallower ones'."""
 
 
 def apply_profiles(
@@ -71,6 +73,7 @@ class _Sharing:
         self.group_of: dict[str, str] = {}
         self.unowned: dict[str, list[Core]] = defaultdict(list)
         self._expected, self._fit = cache(self._expect), cache(self._fit_below)
+        self._warned: set[Problem] = set()
 
     def take(self, core: Core, listed: Mapping[str, Structure | None]) -> None:
         if not core.structure:
@@ -84,18 +87,18 @@ class _Sharing:
 
     def _take_owned(self, core: Core, owner: Structure) -> None:
         if core.age_years > self.last_year + 1 - owner.year_built:
-            message = f"the core is older than its structure, built in {owner.year_built}."
-            self._error(core, "age_years", f"{message} Check the age and its unit.")
+            message = (
+                f"core {core.name!r} is older than its structure, built in {owner.year_built}."
+            )
+            self._error(core, "core", f"{message} Check the age and its unit.")
         elif (
             core.group != NO_GROUP and self.group_of.setdefault(owner.id, core.group) != core.group
         ):
             message = f"its structure is in the group {self.group_of[owner.id]!r}. Use one group."
             self._error(core, "group", message)
-        elif measured := self._measure(core, owner.archetype, owner.overrides):
-            self.own[owner.id].append(measured)
         elif self._expected(owner.archetype, owner.overrides, core.age_years) is not None:
-            message = "it has under two slices below the skin, and is not used."
-            self.problems.warnings.append(Problem(self.file, message, core.row, "core", owner.id))
+            if measured := self._measure(core, owner.archetype, owner.overrides):
+                self.own[owner.id].append(measured)
         elif (most := self.to_binder * core.chloride.max()) > _HARMLESS_PCT_BINDER:
             message = (
                 f"it holds {most:.2g} % chloride by binder, but its structure has no exposure."
@@ -103,15 +106,9 @@ class _Sharing:
             self._error(core, "id", f"{message} Give the structure its zone.")
 
     def give(self, structures: Sequence[Structure], tag_names: Sequence[str]) -> None:
-        tag = next((n for n, name in enumerate(tag_names) if name.lower() == "group"), None)
-        for structure in structures if tag is not None else ():
-            if (group := structure.tags[tag or 0]) and group != self.group_of.setdefault(
-                structure.id, group
-            ):
-                message = f"{structure.id!r} is in the group {group!r} in the structures. Use one."
-                self.problems.errors.append(
-                    Problem(self.file, message, None, "group", structure.id)
-                )
+        if "group" in (names := [name.lower() for name in tag_names]):
+            for structure in structures:
+                self._join(structure.id, structure.tags[names.index("group")])
         pooled = {
             name: Measured.of_structure(cores, self.shares) for name, cores in self.own.items()
         }
@@ -142,6 +139,14 @@ class _Sharing:
                 Problem(self.file, message, self.unowned[group][0].row, "group")
             )
 
+    def _join(self, structure: str, group: str) -> None:
+        if group and group != (of_cores := self.group_of.setdefault(structure, group)):
+            message = (
+                f"{structure!r} is in the group {group!r} in the structures, and in {of_cores!r} "
+                "here. Use one."
+            )
+            self.problems.errors.append(Problem(self.file, message, None, "group", structure))
+
     def _measure(self, core: Core, archetype: str, overrides: Overrides) -> Measured | None:
         expected = self._expected(archetype, overrides, core.age_years)
         if expected is None or (fit := self._fit(core, expected.convection_depth_mm)) is None:
@@ -155,11 +160,38 @@ class _Sharing:
         return None
 
     def _fit_below(self, core: Core, convection_depth_mm: float) -> CoreFit | None:
-        """With depths counted from where the model's diffusion starts."""
-        kept = core.below(max(self.skip_depth_mm, convection_depth_mm))
-        if len(kept.depth_mm) < 2:
+        """With depths counted from where the model's diffusion starts. None after a warning.
+
+        A fit would read the flat profile of a clean core as that of a very high D.
+        """
+        skin_mm = max(self.skip_depth_mm, convection_depth_mm)
+        kept = core.below(skin_mm)
+        if len(set(kept.depth_mm)) < 2:
+            where = f" below the skin of {skin_mm:g} mm" if skin_mm else ""
+            self._warn(core, f"has under two depths{where}, and is not used. Add slices.")
             return None
+        half = len(kept.chloride) // 2
+        if kept.chloride[-half:].mean() >= _FLAT_SHARE * kept.chloride[:half].mean():
+            if self.to_binder * kept.chloride.max() <= _HARMLESS_PCT_BINDER:
+                self._warn(
+                    core,
+                    "shows no ingress to fit, and is not used. If no chloride reaches the "
+                    "concrete, give it the exposure none; otherwise add shallower slices.",
+                )
+                return None
+            self._warn(
+                core,
+                "hardly falls with depth, or rises, so its fit may mislead. Check the order of "
+                "its depths, raise cores.skip_depth_mm, or remove it.",
+            )
         return fit_cores([replace(kept, depth_mm=kept.depth_mm - convection_depth_mm)])[0]
+
+    def _warn(self, core: Core, doubt: str) -> None:
+        message = f"core {core.name!r} {doubt}"
+        problem = Problem(self.file, message, core.row, "core", core.structure or None)
+        if problem not in self._warned:
+            self._warned.add(problem)
+            self.problems.warnings.append(problem)
 
     def _error(self, core: Core, column: str, message: str) -> None:
         self.problems.errors.append(Problem(self.file, message, core.row, column, core.structure))
