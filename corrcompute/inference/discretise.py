@@ -30,11 +30,6 @@ class Bins:
     def even(cls, lower: float, upper: float, states: int) -> Self:
         return cls(np.linspace(lower, upper, states + 1))
 
-    @classmethod
-    def of_equal_shares(cls, values: ArrayLike, states: int) -> Self:
-        """States that hold equal shares of the values. Where many are tied there are fewer."""
-        return cls(np.unique(np.quantile(np.asarray(values, float), np.linspace(0, 1, states + 1))))
-
     def __len__(self) -> int:
         return len(self.edges) - 1
 
@@ -110,10 +105,6 @@ class TableCounts:
         """The number of samples under each combination of parent states."""
         found = np.bincount(self.cells // self.shape[-1], self.counts, math.prod(self.shape[:-1]))
         return found.astype(np.int64).reshape(self.shape[:-1])
-
-    @property
-    def unreached_share(self) -> float:
-        return float(np.mean(self.samples == 0))
 
     def probabilities(self) -> Floats:
         """The conditional table, with the axes of `shape`."""

@@ -22,12 +22,6 @@ def test_moments_are_those_of_the_histogram():
     assert bins.moments(shares) == pytest.approx((law.mean(), law.std()))
 
 
-def test_equal_shares_merge_tied_states():
-    values = np.arange(100.0)
-    assert Bins.of_equal_shares(values, 4).histogram(values) == pytest.approx([0.25] * 4)
-    assert len(Bins.of_equal_shares(np.maximum(values, 60), 4)) == 2
-
-
 @pytest.mark.parametrize("edges", [[1.0], [0.0, 0.0], [0.0, np.inf], [1.0, 0.0]])
 def test_bad_edges_are_refused(edges):
     with pytest.raises(ValueError, match="edges"):
@@ -44,10 +38,10 @@ def test_parts_merge_to_the_histogram_of_the_whole():
     assert table.probabilities() == pytest.approx(expected)
     weights = generator.random(5)
     assert table.expectation(weights) == pytest.approx(expected @ weights)
-    assert table.unreached_share == 0
+    assert (table.samples == counts.sum(axis=-1)).all()
 
 
 def test_unreached_parent_states_copy_the_nearest():
     table = TableCounts.of((2, 4, 3), [np.array([0, 1]), np.array([0, 3]), np.array([0, 2])])
-    assert table.unreached_share == 0.75
+    assert table.samples.tolist() == [[1, 0, 0, 0], [0, 0, 0, 1]]
     assert table.probabilities().tolist() == [[[1, 0, 0]] * 2 + [[0, 0, 1]] * 2] * 2
