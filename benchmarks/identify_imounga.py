@@ -8,18 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from corrcompute import examples
+from corrcompute.durability.chloride import M2_S_PER_MM2_DAY
 from corrcompute.pipeline.identify import identify
-from corrcompute.verification.cores import M2_S_PER_MM2_DAY, TABLE_5, ages_from_table_5
+from corrcompute.verification.cores import IMOUNGA_INITIATION as INITIATION
+from corrcompute.verification.cores import TABLE_5, ages_from_table_5
 
 PROFILES = Path(examples.__file__).parent / "cores" / "imounga.csv"
-INITIATION = {
-    "cover_mm": 40,
-    "threshold": 0.4,
-    "threshold_cov": 0.19,
-    "threshold_basis": "pct_binder",
-    "binder_kg_m3": 410,
-    "density_kg_m3": 2384.5,
-}
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from corrcompute.durability.chloride import M2_S_PER_MM2_DAY
 from corrcompute.engine.location import Location
 from corrcompute.errors import Problems
 from corrcompute.formats.profiles import read_profiles
@@ -11,14 +12,9 @@ from corrcompute.formats.source import read_source
 from corrcompute.inference.chloride.simulate import simulate_cores
 from corrcompute.pipeline.identify_network import NetworkOptions, identify_by_network
 from corrcompute.pipeline.work import Work
+from corrcompute.verification.cores import TRAN_NETWORK
 
-MM2_DAY = 1e-6 / 86400
-TRAN = {
-    "states": 30,
-    "child_states": 15,
-    "surface_range": (0.5, 8),
-    "diffusion_range_m2_s": (6e-13, 3e-12),
-}
+MM2_DAY, TRAN = M2_S_PER_MM2_DAY, TRAN_NETWORK
 TRAN_TRUTH = np.array([2.95, 0.2 * 2.95, 1.33e-12, 0.15 * 1.33e-12])
 
 

@@ -7,41 +7,49 @@ import numpy as np
 
 from corrcompute import examples
 from corrcompute.arrays import Floats
-from corrcompute.durability.chloride import convert
+from corrcompute.durability.chloride import M2_S_PER_MM2_DAY
 from corrcompute.errors import Problems
 from corrcompute.formats.profiles import read_profiles
 from corrcompute.formats.source import read_source
 from corrcompute.inference.chloride.cores import Draws
 from corrcompute.inference.chloride.prediction import initiation_ages_years
-from corrcompute.inference.chloride.simulate import simulate_cores
+from corrcompute.inference.chloride.simulate import TRAN_DIFFUSION_M2_S, simulate_cores
 from corrcompute.pipeline.identify_network import NetworkOptions, identify_by_network
+from corrcompute.pipeline.identify_options import IdentifyOptions
 from corrcompute.pipeline.work import Work
-from corrcompute.sampling.distributions import Lognormal, Uniform
+from corrcompute.sampling.distributions import Lognormal
 from corrcompute.sampling.streams import Block
 from corrcompute.verification.check import Check
 
-M2_S_PER_MM2_DAY = 1e-6 / 86400
 TABLE_5 = {
     "unloaded": ((0.27, 0.06), (0.94, 0.66)),
     "static": ((0.27, 0.06), (0.94, 0.57), (1.73, 0.15)),
     "cyclic": ((0.28, 0.06), (0.95, 0.58), (1.77, 0.12)),
 }
 """Imounga et al.'s mean and sd of Cs, of D in mm2/day, and of the acceleration."""
-_TRAN_NETWORK = {
+IMOUNGA_INITIATION = {
+    "cover_mm": 40,
+    "threshold": 0.4,
+    "threshold_cov": 0.19,
+    "threshold_basis": "pct_binder",
+    "binder_kg_m3": 410,
+    "density_kg_m3": 2384.5,
+}
+TRAN_NETWORK = {
     "states": 30,
     "child_states": 15,
     "surface_range": (0.5, 8),
     "diffusion_range_m2_s": (6e-13, 3e-12),
 }
-_TRAN_DIFFUSION_SD_M2_S = 0.15 * 1.33e-12
+"""Their Table 2. They do not give the number of the parents' states."""
 
 
 def tran(work: Work) -> Iterator[Check]:
     def identified(depths_mm: Floats, **options: object) -> tuple[float, float]:
         cores = simulate_cores(9000, depths_mm, 10.0, seed=1).cores
-        chosen = NetworkOptions.model_validate(_TRAN_NETWORK | options)
+        chosen = NetworkOptions.model_validate(TRAN_NETWORK | options)
         group = identify_by_network(work, cores, "kg_m3", chosen, None).groups["all"]
-        error = abs(group.diffusion_m2_s.sd / _TRAN_DIFFUSION_SD_M2_S - 1)
+        error = abs(group.diffusion_m2_s.sd / TRAN_DIFFUSION_M2_S.sd - 1)
         return group.surface_chloride.mean, 100 * error
 
     surface = identified(np.zeros(1), child_states=200)[0]
@@ -63,13 +71,11 @@ def ages_from_table_5(group: str) -> Floats:
         Lognormal(mean=mean, sd=sd).draw(block, str(number))
         for number, (mean, sd) in enumerate(TABLE_5[group])
     )
-    mean = convert(0.4, "pct_binder", "pct_concrete", binder_kg_m3=410, density_kg_m3=2384.5)
-    half = 0.19 * 3**0.5 * mean
-    threshold = Uniform(lower=mean - half, upper=mean + half).draw(block, "threshold")
+    laws = IdentifyOptions.of(IMOUNGA_INITIATION).initiation_laws("pct_concrete")
+    assert laws is not None
+    cover_mm, threshold = laws[0].draw(block, "cover_mm"), laws[1].draw(block, "threshold")
     draws = Draws(surface, np.prod(factors, axis=0) * M2_S_PER_MM2_DAY)
-    return np.minimum(
-        initiation_ages_years(draws, 1.0, np.full(block.samples, 40.0), threshold), 100
-    )
+    return np.minimum(initiation_ages_years(draws, 1.0, cover_mm, threshold), 100)
 
 
 def imounga(work: Work) -> Iterator[Check]:

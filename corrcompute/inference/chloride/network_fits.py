@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from corrcompute.arrays import Floats
+from corrcompute.durability.chloride import M2_S_PER_MM2_DAY
 from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.chloride.least_squares import least_squares
 
-M2_S_PER_MM2_DAY = 1e-6 / 86400
 IMOUNGA_SURFACE_PCT_CONCRETE = 2.0
 IMOUNGA_DIFFUSION_M2_S = 4 * M2_S_PER_MM2_DAY
 """The upper ends in their Table 3."""
