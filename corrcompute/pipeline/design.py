@@ -30,6 +30,7 @@ from corrcompute.models.ingress.campaigns import (
     network_for,
 )
 from corrcompute.models.ingress.tables import NetworkRecipe
+from corrcompute.pipeline.identify_options import option_problem
 from corrcompute.pipeline.work import Work
 from corrcompute.sampling.distributions import Schema
 
@@ -77,7 +78,9 @@ def checked_study(fields: Mapping[str, Any]) -> tuple[Study, list[Plan]]:
     except ValidationError as failure:
         # A list whose only item is bad is also reported as too short.
         errors = [each for each in failure.errors() if each["type"] != "too_short"]
-        raise InputError(map(_problem, errors or failure.errors())) from None
+        raise InputError(
+            option_problem(each, "design") for each in errors or failure.errors()
+        ) from None
     if study.method != "network" and study.network.model_dump(exclude_defaults=True):
         _refuse("the options of the network go with --method network. Add it, or leave them out.")
     if "acceleration_range" in study.network.model_fields_set:
@@ -93,18 +96,6 @@ def checked_study(fields: Mapping[str, Any]) -> tuple[Study, list[Plan]]:
 
 def _refuse(message: str) -> NoReturn:
     raise InputError(Problem("design", message))
-
-
-def _problem(error: Any) -> Problem:
-    names = [part for part in error["loc"] if isinstance(part, str)]
-    place = f"--{names[-1].replace('_', '-')}" if names else "design"
-    if error["type"] == "value_error":
-        return Problem(place, str(error["ctx"]["error"]))
-    wanted = error["msg"].replace("Input", "this")
-    if error["type"] in ("greater_than_equal", "less_than_equal"):
-        ((side, limit),) = error["ctx"].items()
-        wanted = f"give at {'least' if side == 'ge' else 'most'} {limit:g}"
-    return Problem(place, f"{wanted}; it is {error['input']!r}.")
 
 
 @dataclass(kw_only=True)
@@ -132,17 +123,8 @@ class DesignRun(Work):
         if study.method == "hierarchical":
             self._recipes = [HierarchicalCampaigns(plan=plan, **shared) for plan in self._plans]
         else:
-            networks = {network.key: network for network in self._networks}
-            self.ensure(networks.values())
-            tables = {key: self.read(network) for key, network in networks.items()}
             self._recipes = [
-                NetworkCampaigns(
-                    plan=plan,
-                    settings=study.network,
-                    network=network,
-                    network_table=tables[network.key],
-                    **shared,
-                )
+                NetworkCampaigns(plan=plan, settings=study.network, network=network, **shared)
                 for plan, network in zip(self._plans, self._networks, strict=True)
             ]
         self.ensure(self._recipes)

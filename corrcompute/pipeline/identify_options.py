@@ -38,6 +38,21 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def option_problem(error: Any, command: str) -> Problem:
+    """One of pydantic's errors, under the name of its option, or else of the command."""
+    names = [part for part in error["loc"] if isinstance(part, str)]
+    place = flag(names[-1]) if names else command
+    if error["type"] == "value_error":
+        return Problem(place, str(error["ctx"]["error"]))
+    wanted = error["msg"].replace("Input", "this")
+    if error["type"] == "finite_number":
+        wanted = "give a number that is finite"
+    elif error["type"] in ("greater_than_equal", "less_than_equal"):
+        ((side, limit),) = error["ctx"].items()
+        wanted = f"give at {'least' if side == 'ge' else 'most'} {limit:g}"
+    return Problem(place, f"{wanted}; it is {error['input']!r}.")
+
+
 class IdentifyOptions(Schema):
     method: Literal["hierarchical", "network"] = "hierarchical"
     reference: str | None = None
@@ -67,13 +82,12 @@ class IdentifyOptions(Schema):
         try:
             options = cls.model_validate({**own, "network": network})
         except ValidationError as error:
-            raise InputError(
-                Problem(flag(str(_last_name(each["loc"]))), f"{each['msg']}.")
-                for each in error.errors()
-            ) from None
+            raise InputError(option_problem(each, "identify") for each in error.errors()) from None
         foreign = {"background", "ageing_exponent"} if options.method == "network" else for_network
         other = "hierarchical" if options.method == "network" else "network"
         faults = {name: f"this goes with --method {other}." for name in values if name in foreign}
+        if "acceleration_range" in network and options.reference is None:
+            faults.setdefault("acceleration_range", "this goes with --reference.")
         for name, within in _RANGES.items():
             if name in own and (complaint := within.complaint(getattr(options, name))):
                 faults[name] = complaint
@@ -124,7 +138,3 @@ class IdentifyOptions(Schema):
             f"to {usual.high:g}. Check --threshold-basis: the common 0.4 % is of binder."
         )
         return [] if self.threshold in usual else [Problem("--threshold", message)]
-
-
-def _last_name(place: tuple[int | str, ...]) -> str:
-    return next((part for part in reversed(place) if isinstance(part, str)), "method")

@@ -7,13 +7,13 @@ import pytest
 
 from corrcompute.inference.chloride.design import Plan, standings
 from corrcompute.inference.chloride.simulate import simulate_cores
+from corrcompute.pipeline.identify_options import flag
 from tests.helpers import cli
 from tests.network_cases import TRAN, Identifier, every, tran_errors_pct
 
 EXACT = "--noise-cov 0 --noise-floor 0 --first-depth-mm 0"
-NETWORK = (
-    "--method network --states 30 --child-states 15 --surface-range 0.5 8 "
-    "--diffusion-range-m2-s 6e-13 3e-12 --cell-samples 64"
+NETWORK = "--method network --cell-samples 64 " + " ".join(
+    f"{flag(name)} {' '.join(map(str, np.atleast_1d(value)))}" for name, value in TRAN.items()
 )
 
 
@@ -100,6 +100,8 @@ def test_depths_are_mid_slice_or_as_in_the_paper():
         ("--two-step", "go with --method network"),
         ("--method network --surface-range 8 1", "larger HIGH"),
         ("--method network --reading-cov nan", "give a number"),
+        ("--method network --diffusion-range-m2-s 0 4", "If it is in mm2/day, write 4.62963e-11"),
+        ("--method network --states 1", "--states: give at least 2"),
         ("--method network --acceleration-range 1 2", "no reference"),
         ("--cores 5000 --campaigns 100000", "Lower --campaigns"),
         ("--cores " + ",".join(map(str, range(2, 200))), "List fewer"),

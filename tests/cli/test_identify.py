@@ -95,6 +95,8 @@ def test_the_network_gives_initiation_and_plots_too(tmp_path, scheduler):
         ((*STARTS, "--cover-mm", 4), "in centimetres, write 40"),
         ((*STARTS, "--threshold-cov", 19), "write 0.19"),
         (("--states", 20), "goes with --method network"),
+        (("--method", "network", "--acceleration-range", 1, 3), "goes with --reference"),
+        (("--method", "network", "--surface-range", 2, 1), "--surface-range: give LOW and"),
         (("--method", "network", "--background", 0), "goes with --method hierarchical"),
     ],
 )

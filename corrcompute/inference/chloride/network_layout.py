@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import AfterValidator, Field, NonNegativeFloat, model_validator
 
 from corrcompute.arrays import Floats
-from corrcompute.durability.chloride import profile
+from corrcompute.durability.chloride import M2_S_PER_MM2_DAY, profile
 from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.discretise import Bins, Integers, TableCounts
+from corrcompute.ranges import Range, Slip
 from corrcompute.sampling.distributions import Schema
 from corrcompute.sampling.streams import Block
 
@@ -22,11 +23,22 @@ _MOST_PLACES = 64
 
 def _increasing(ends: tuple[float, float]) -> tuple[float, float]:
     if ends[1] <= ends[0] * (1 + 1e-6) or ends[1] < 1e-30:
-        raise ValueError("give the lower end of the range, and then a larger upper end.")
+        raise ValueError("give LOW and then a larger HIGH.")
     return ends
 
 
+def _within(plausible: Range) -> AfterValidator:
+    def check(ends: tuple[float, float]) -> tuple[float, float]:
+        if complaint := plausible.complaint(ends[1]):
+            raise ValueError(complaint)
+        return ends
+
+    return AfterValidator(check)
+
+
 Span = Annotated[tuple[NonNegativeFloat, NonNegativeFloat], AfterValidator(_increasing)]
+_SURFACE, _ACCELERATION = Range(0, 1e4), Range(0, 1000)
+_DIFFUSION_M2_S = Range(0, 1e-7, "m2/s", (Slip("in mm2/day", lambda d: d * M2_S_PER_MM2_DAY),))
 
 
 class NetworkSettings(Schema):
@@ -35,9 +47,9 @@ class NetworkSettings(Schema):
     states: int = Field(50, ge=2, le=200)
     child_states: int = Field(60, ge=2, le=1000)
     child_ranges: Literal["common", "own"] = "common"
-    surface_range: Span | None = None
-    diffusion_range_m2_s: Span | None = None
-    acceleration_range: Span = (1.0, 6.0)
+    surface_range: Annotated[Span, _within(_SURFACE)] | None = None
+    diffusion_range_m2_s: Annotated[Span, _within(_DIFFUSION_M2_S)] | None = None
+    acceleration_range: Annotated[Span, _within(_ACCELERATION)] = (1.0, 6.0)
     two_step: bool = False
     reading_cov: float = Field(0.0, ge=0, le=1)
     cell_samples: int | None = Field(None, ge=1, le=100_000)

@@ -2,11 +2,10 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from corrcompute.engine.table import Arrays, Labelled, Recipe
 from corrcompute.inference.chloride import network_fits
@@ -71,15 +70,17 @@ class NetworkCampaigns(CampaignsRecipe):
 
     settings: NetworkSettings
     network: NetworkRecipe
-    network_table: Any = Field(exclude=True, repr=False)
-    """The table of `network`, which stands for it in the key. Workers cannot read the store."""
+
+    @property
+    def needs(self) -> Mapping[str, Recipe]:
+        return {"network": self.network}
 
     @property
     def identity(self) -> dict[str, Any]:
         return {**super().identity, "network": self.network.key}
 
     def method(self) -> Method:
-        network = self.network.network(self.network_table)
+        network = self.network.network(self.needed_tables["network"])
 
         def identify(cores: list[Core]) -> GroupResult:
             update = update_group(network, children_of(cores), self.settings, by_pgmpy=False)
