@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from corrcompute.engine.location import Location, Place
-from corrcompute.errors import InputError, Problem, Problems, suggestion
+from corrcompute.errors import InputError, Problem, Problems
 from corrcompute.formats.identification import Record, identification_record, record_files
 from corrcompute.formats.profiles import read_profiles
 from corrcompute.formats.source import read_source
 from corrcompute.inference.chloride.cores import Core, Profiles, by_group
-from corrcompute.inference.chloride.doubts import initiation_doubts, listed
+from corrcompute.inference.chloride.doubts import core_labels, initiation_doubts, listed
 from corrcompute.inference.chloride.hierarchical import identify_hierarchically
 from corrcompute.inference.chloride.prediction import Initiation, initiation
-from corrcompute.pipeline.identify_network import identify_by_network
+from corrcompute.pipeline.identify_network import check_reference, identify_by_network
 from corrcompute.pipeline.identify_options import IdentifyOptions, flag
 from corrcompute.pipeline.progress import Progress
 from corrcompute.pipeline.work import Work
@@ -141,14 +141,11 @@ def _used_cores(profiles: Profiles, options: IdentifyOptions, problems: Problems
         deepest_mm = max(core.depth_mm[-1] for core in profiles.cores)
         message = f"no slice is left: the deepest is {deepest_mm:g} mm in. Skip less."
         raise InputError(Problem("--skip-depth-mm", message))
-    if emptied := [core.name for core in cores if not len(core.depth_mm)]:
+    if emptied := [name for core, name in core_labels(cores).items() if not len(core.depth_mm)]:
         message = f"no slice is left of {listed('core', emptied)}, left out for that reason."
         problems.warnings.append(Problem("--skip-depth-mm", message))
     groups = by_group(used)
-    if options.reference is not None and options.reference not in groups:
-        hint = suggestion(options.reference, groups)
-        message = f"no core is in the group {options.reference!r}. {hint}"
-        raise InputError(Problem("--reference", message))
+    check_reference(options.reference, groups)
     if options.reference is not None and len(groups) == 1:
         message = "there is no other group to compare with it. Check the column group."
         raise InputError(Problem("--reference", message))

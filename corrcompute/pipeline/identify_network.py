@@ -1,7 +1,7 @@
 """Identification by the papers' network: its tables from the store, then each group's update."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from corrcompute.inference.chloride.cores import (
     Identification,
     by_group,
 )
+from corrcompute.inference.chloride.doubts import core_labels, listed
 from corrcompute.inference.chloride.network import Posterior
 from corrcompute.inference.chloride.network_groups import Update, group_result, update_group
 from corrcompute.inference.chloride.network_layout import (
@@ -87,6 +88,12 @@ def identify_by_network(
     )
 
 
+def check_reference(reference: str | None, groups: Collection[str]) -> None:
+    if reference is not None and reference not in groups:
+        message = f"no core is in the group {reference!r}. {suggestion(reference, groups)}"
+        raise InputError(Problem("--reference", message))
+
+
 def _groups(cores: Sequence[Core], reference: str | None) -> dict[str, _Group]:
     found = by_group(core for core in cores if len(core.depth_mm))
     if not 0 < len(found) <= MOST_GROUPS:
@@ -95,9 +102,7 @@ def _groups(cores: Sequence[Core], reference: str | None) -> dict[str, _Group]:
             "Check the column group, or split the file."
         )
         raise InputError(Problem(_METHOD, message))
-    if reference is not None and reference not in found:
-        message = f"no core is in the group {reference!r}. {suggestion(reference, found)}"
-        raise InputError(Problem("--reference", message))
+    check_reference(reference, found)
     return {
         name: _Group(name, members, network_fits.fit_cores(members), children_of(members))
         for name, members in found.items()
@@ -134,11 +139,11 @@ def _impossible(name: str, reference: str | None) -> InputError:
 
 
 def _unfitted(group: _Group) -> list[str]:
-    names = [group.cores[index].name for index in np.flatnonzero(np.isnan(group.fits[0]))]
-    listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
+    labels = core_labels(group.cores)
+    names = [labels[group.cores[index]] for index in np.flatnonzero(np.isnan(group.fits[0]))]
     message = (
-        f"no falling profile fits {len(names):,} of the cores alone ({listed}), so they show the "
-        "group's means. --method hierarchical gives them values of their own."
+        f"no falling profile fits {listed('core', names)} alone. Such cores show the group's "
+        "means; --method hierarchical gives them values of their own."
     )
     return [message] if names else []
 

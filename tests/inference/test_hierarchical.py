@@ -150,6 +150,15 @@ def test_it_says_what_the_cores_cannot_tell(cores, message):
     assert message in " ".join(identify_hierarchically(cores).warnings)
 
 
+def test_warnings_name_a_background_that_is_too_high_and_tell_namesakes_apart():
+    cores = [replace(one(2.6, 1.7, 0.9, 0.25), group=group) for group in "xy"]
+    cores[1] = replace(cores[1], age_years=30.0)
+    found = identify_hierarchically(cores, reference="x", background=4, ageing_exponent=0)
+    text = " ".join(found.warnings)
+    assert "above every reading" in text and "'x/a', 'y/a'" in text
+    assert "Give --ageing-exponent" not in text
+
+
 def test_own_values_are_those_of_scipys_least_squares():
     cores = noisy(8, background=0.1)
     found = np.array(least_squares(cores, np.zeros(8), known=False)).T * [1, 1e12, 1]

@@ -27,6 +27,7 @@ from tests.network_cases import (
 from tests.shared_data import shared
 
 QUICK = TRAN | {"cell_samples": 64}
+SURFACE_ENDS, DIFFUSION_ENDS = np.array([TRAN["surface_range"], TRAN["diffusion_range_m2_s"]])
 MM2_PER_M2_S_DECADE = 1e6 * 10 * 365.25 * 86400
 
 
@@ -43,16 +44,18 @@ def warned(found, words):
 def likelihood(depth, seen, edges):
     """Of Tran's parents at 10 years, by 12 x 12 midpoints in each cell."""
     fine = (np.arange(360) + 0.5) / 360
-    surface, diffusion = 0.5 + 7.5 * fine[:, None], 6e-13 + 2.4e-12 * fine
-    content = surface * special.erfc(depth / 2 / np.sqrt(diffusion * MM2_PER_M2_S_DECADE))
+    surface, diffusion = (np.interp(fine, [0, 1], ends) for ends in (SURFACE_ENDS, DIFFUSION_ENDS))
+    content = surface[:, None] * special.erfc(depth / 2 / np.sqrt(diffusion * MM2_PER_M2_S_DECADE))
     return seen[np.digitize(content, edges) - 1].reshape(30, 12, 30, 12).mean((1, 3))
 
 
 def by_quadrature(cores, bins, own_ranges=False, prior=1.0):
     joint = np.ones((30, 30)) * prior
     for index, depth in enumerate(cores[0].depth_mm):
-        ends = special.erfc(depth / 2 / np.sqrt(np.array([6e-13, 3e-12]) * MM2_PER_M2_S_DECADE))
-        edges = np.linspace(*(ends * [0.5, 8] if own_ranges else [0, 8]), bins + 1)
+        ends = special.erfc(depth / 2 / np.sqrt(DIFFUSION_ENDS * MM2_PER_M2_S_DECADE))
+        edges = np.linspace(
+            *(ends * SURFACE_ENDS if own_ranges else [0, SURFACE_ENDS[1]]), bins + 1
+        )
         seen = np.histogram([core.chloride[index] for core in cores], edges)[0]
         joint *= likelihood(depth, seen, edges)
     return joint / joint.sum()
@@ -140,7 +143,13 @@ def test_a_known_acceleration_is_found_where_the_depths_pin_d(identify):
     cracked = found.groups["cracked"]
     assert cracked.acceleration.mean == pytest.approx(2.5, rel=0.15)
     assert cracked.diffusion_m2_s.mean / faster.average() == pytest.approx(1, rel=0.15)
-    assert found.groups["sound"].acceleration is None
+    assert found.groups["sound"].acceleration is None and cracked.diffusion_m2_s.identified
+
+
+def test_readings_at_the_surface_identify_no_accelerated_d(identify):
+    cores = [c for name in "ab" for c in simulate_cores(20, [0], seed=1, group=name).cores]
+    found = identify(cores, "kg_m3", "a", **TRAN | {"states": 10, "cell_samples": 16})
+    assert not found.groups["b"].diffusion_m2_s.identified
 
 
 def test_cores_with_their_own_depths_and_ages_are_pooled(identify):
@@ -149,7 +158,7 @@ def test_cores_with_their_own_depths_and_ages_are_pooled(identify):
     assert warned(found, "pooled into 5 children")
     scaled = np.concatenate([core.depth_mm / np.sqrt(core.age_years / 10) for core in cores])
     readings = np.concatenate([core.chloride for core in cores])
-    exact, edges = np.ones((30, 30)), np.linspace(0, 8, 16)
+    exact, edges = np.ones((30, 30)), np.linspace(0, SURFACE_ENDS[1], 16)
     for pool in np.split(np.argsort(scaled), 5):
         seen = np.histogram(readings[pool], edges)[0]
         exact *= sum(likelihood(depth, seen, edges) for depth in scaled[pool])

@@ -1,6 +1,7 @@
 """What the user should know before trusting a hierarchical identification."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -28,6 +29,15 @@ _HALF_NORMAL_SD = math.sqrt(1 - 2 / math.pi)
 def listed(what: str, names: Sequence[str]) -> str:
     rest = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
     return f"{what}{'s' * (len(names) > 1)} {', '.join(map(repr, names[:5]))}{rest}"
+
+
+def core_labels(cores: Sequence[Core]) -> dict[Core, str]:
+    """Each core's name, after its group and structure if another core has that name too."""
+    uses = Counter(core.name for core in cores)
+    return {
+        core: core.name if uses[core.name] == 1 else "/".join(filter(None, core.key))
+        for core in cores
+    }
 
 
 def of_groups(doubts: Mapping[str, Sequence[str]]) -> list[str]:
@@ -96,6 +106,14 @@ def _background_doubts(result: GroupResult, population: LognormalPopulation) -> 
                 "the data cannot identify the background, which widens the intervals of D and of "
                 "initiation. Give --background (0 for a mix without chloride), or add deep slices."
             )
+
+
+def given_background_doubts(cores: Sequence[Core], background: float) -> Iterator[str]:
+    if background > np.median([core.chloride.max() for core in cores]):
+        yield (
+            "--background is above every reading of most cores, so Cs and D mean nothing. Give "
+            "it in the unit and basis of the file."
+        )
 
 
 def _pressed(population: LognormalPopulation, column: int) -> list[str]:
@@ -172,13 +190,14 @@ def _just_beyond(depth_mm: float) -> float:
 
 
 def core_doubts(results: Sequence[CoreResult]) -> Iterator[str]:
-    if names := [each.core.name for each in results if not each.own_fit]:
+    labels = core_labels([each.core for each in results])
+    if names := [labels[each.core] for each in results if not each.own_fit]:
         yield (
             f"{listed('Core', names)}: the slices alone cannot identify Cs and D, so the values "
             "shown lean on the group."
         )
     if names := [
-        each.core.name
+        labels[each.core]
         for each in results
         if each.pooled and not 1 / 3 < each.diffusion_m2_s / each.pooled.diffusion_m2_s < 3
     ]:

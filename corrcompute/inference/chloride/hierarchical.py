@@ -67,7 +67,10 @@ def identify_hierarchically(
             ageing_exponent=population.ageing(),
         )
         found[name] = list(doubts.group_doubts(results[name], population))
-        found[name] += doubts.age_doubts(population, base) if base else ()
+        if base and ageing_exponent is None:
+            found[name] += doubts.age_doubts(population, base)
+        if background is not None:
+            found[name] += doubts.given_background_doubts(groups[name], background)
         if not settled[index]:
             found[name].append(
                 "the sampler has not settled, so the figures are rough. Compare another --seed; "

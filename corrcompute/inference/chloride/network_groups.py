@@ -93,4 +93,6 @@ def _accelerated(posterior: Posterior) -> Estimate:
         np.bincount(states, each.ravel(), len(bins)).astype(float)
         for each in (prior, posterior.joint.sum(axis=0))
     )
-    return Estimate(*posterior.accelerated_moments_m2_s(), curves=Curves(bins.edges, before, after))
+    mean, sd = posterior.accelerated_moments_m2_s()
+    identified = bool(sd < _UNIDENTIFIED_SD_SHARE * bins.moments(before)[1])
+    return Estimate(mean, sd, curves=Curves(bins.edges, before, after), identified=identified)
