@@ -7,33 +7,25 @@ from scipy import special
 
 from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S, profile
-from corrcompute.inference.chloride.cores import Draws, GroupResult, Noise, PooledCore
+from corrcompute.inference.chloride.cores import Draws, GroupResult, Noise
 from corrcompute.sampling.distributions import Law
 from corrcompute.sampling.streams import Block
 
 SAMPLES = 200_000
 LEVELS = 0.05, 0.5, 0.95
-_BAND_SAMPLES = 8000
+BAND_SAMPLES = 8000
 
 
 def group_band(group: GroupResult, noise: Noise | None, depth_mm: Floats, seed: int) -> Floats:
     """What a new core of the group's age would read: a row for each of `LEVELS`."""
-    block = Block(seed, 0, _BAND_SAMPLES)
-    return _band(group.population.draw(block), group.age_years, noise, depth_mm, block)
+    block = Block(seed, 0, BAND_SAMPLES)
+    return band(group.population.draw(block), group.age_years, noise, depth_mm, block)
 
 
-def core_band(
-    core: PooledCore, age_years: float, noise: Noise | None, depth_mm: Floats, seed: int
-) -> Floats:
-    """What further slices of this core would read: a row for each of `LEVELS`."""
-    rows = np.arange(_BAND_SAMPLES) * len(core.log_draws) // _BAND_SAMPLES
-    draws = Draws(*np.exp(core.log_draws[rows]).T)
-    return _band(draws, age_years, noise, depth_mm, Block(seed, 0, _BAND_SAMPLES))
-
-
-def _band(
+def band(
     draws: Draws, age_years: float, noise: Noise | None, depth_mm: Floats, block: Block
 ) -> Floats:
+    """What slices of these places would read: a row for each of `LEVELS`."""
     surface = draws.surface_chloride
     content = profile(depth_mm[:, None], age_years, surface, draws.diffusion_m2_s, draws.background)
     read = noise.measure(content.T, surface, depth_mm, block) if noise else content.T
