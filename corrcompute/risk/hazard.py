@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from corrcompute.arrays import Floats
+
 EARTH_RADIUS_KM = 6371.0088
 _STEPS_PER_LEVEL = 16
 _CERTAIN = 1 - 1e-7
@@ -24,7 +26,7 @@ def intensity_measure(name: str) -> str:
     return {"PEAK GROUND ACCELERATION": "PGA", "PEAK GROUND VELOCITY": "PGV"}.get(text, text)
 
 
-def yearly_rates(probability: NDArray[np.float64], years: float) -> NDArray[np.float64]:
+def yearly_rates(probability: Floats, years: float) -> Floats:
     """Poisson rates from probabilities of exceedance within `years`; inf where they are 1."""
     with np.errstate(divide="ignore"):
         return -np.log1p(-probability) / years
@@ -35,23 +37,21 @@ class HazardCurves:
     """Yearly rates of exceedance of one intensity measure, at one or more sites."""
 
     intensity_measure: str
-    levels: NDArray[np.float64]
+    levels: Floats
     """Increasing; in g for accelerations, cm/s for PGV."""
-    lon: NDArray[np.float64]
-    lat: NDArray[np.float64]
-    rates_per_year: NDArray[np.float64]
+    lon: Floats
+    lat: Floats
+    rates_per_year: Floats
     """(site, level), not increasing along a curve; inf where the file's probability is 1."""
     investigation_years: float = 1.0
 
-    def nearest(
-        self, lon: NDArray[np.float64], lat: NDArray[np.float64]
-    ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    def nearest(self, lon: Floats, lat: Floats) -> tuple[NDArray[np.intp], Floats]:
         """The index of the site nearest to each point, and its great-circle distance in km."""
         chord, site = KDTree(_unit_vectors(self.lon, self.lat)).query(_unit_vectors(lon, lat))
         return site, 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1.0))
 
     @cached_property
-    def nodes(self) -> NDArray[np.float64]:
+    def nodes(self) -> Floats:
         """The intensities at which `weights_per_year` weighs a fragility.
 
         First the middles of fine steps between the levels, then the levels themselves.
@@ -61,7 +61,7 @@ class HazardCurves:
         middles = self.levels[:-1, None] * ratio[:, None] ** fraction
         return np.concatenate([middles.ravel(), self.levels])
 
-    def weights_per_year(self, site: int) -> NDArray[np.float64]:
+    def weights_per_year(self, site: int) -> Floats:
         """The yearly rate of shaking at each of `nodes`: `fragility(nodes) @ weights` is a rate.
 
         The curve is straight between levels on log-log axes. All shaking above the last level
@@ -78,7 +78,18 @@ class HazardCurves:
             tail[positive - 1] = rates[positive - 1]
         return np.concatenate([steps.ravel(), tail])
 
-    def finite_rates_per_year(self, site: int) -> NDArray[np.float64]:
+    def missed_above(self, fragility: Floats) -> Floats:
+        """The most that shaking over the last level could add to a rate, as a share of that rate.
+
+        `fragility` is (curve, level), at `levels`, and the result is (site, curve). The rate is
+        found roughly, and without the levels whose probability is 1.
+        """
+        rates = np.nan_to_num(self.rates_per_year, posinf=0.0)
+        between = np.column_stack([rates[:, 0], np.sqrt(rates[:, :-1] * rates[:, 1:])])
+        counted = between @ np.diff(fragility, prepend=0).T
+        return np.asarray(rates[:, -1:] * (1 - fragility[:, -1]) / np.maximum(counted, 1e-100))
+
+    def finite_rates_per_year(self, site: int) -> Floats:
         """The site's curve, with a finite rate at the levels whose probability is 1.
 
         There the first finite stretch is continued on log-log axes. No such level gets less than
@@ -96,7 +107,7 @@ class HazardCurves:
         return np.maximum.accumulate(rates[::-1])[::-1]
 
 
-def _unit_vectors(lon: NDArray[np.float64], lat: NDArray[np.float64]) -> NDArray[np.float64]:
+def _unit_vectors(lon: Floats, lat: Floats) -> Floats:
     east, north = np.radians(lon), np.radians(lat)
     return np.column_stack(
         [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]

@@ -8,9 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from corrcompute import load_job
 from corrcompute.errors import InputError, Problems
 from corrcompute.formats.hazard import read_hazard
 from corrcompute.formats.source import Source, read_source
+from tests import helpers
 from tests.shared_data import shared
 
 BANNER = '# mean, investigation_time=50.0, imt="PGA", checksum=1\n'
@@ -213,3 +215,19 @@ def test_real_files(name, keys, measures, sites, level, rate):
     assert sites in (None, len(curves[0].lon))
     assert curves[0].rates_per_year[0, level] == pytest.approx(rate)
     assert problems.errors == problems.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("first_g", "last_g", "ends"),
+    [(0.005, 2, []), (0.1, 2, ["start"]), (0.005, 0.5, ["end"]), (0.1, 0.5, ["start", "end"])],
+)
+def test_curves_that_do_not_cover_the_fragility_get_a_warning(write_job, first_g, last_g, ends):
+    levels = np.geomspace(first_g, last_g, 12)
+    hazard = helpers.table(
+        "# mean, investigation_time=1.0, imt='PGA'",
+        "lon,lat," + ",".join(f"poe-{level}" for level in levels),
+        "10,45," + ",".join(map(str, -np.expm1(-1e-4 * levels**-2))),
+    )
+    bridge = helpers.table(f"{helpers.HEADER},lon,lat", "a,four-span-bridge,1970,splash,10,45")
+    said = str(load_job(write_job(bridge, hazard=hazard)).warnings)
+    assert [end for end in ("start", "end") if f" {end} at " in said] == ends

@@ -55,6 +55,15 @@ def test_the_rate_above_the_last_positive_level_counts_at_that_level():
     assert rate(curve(curves.levels, [0, 0, 0, 0]), 0.2, 0.5) == 0
 
 
+@pytest.mark.parametrize("last_g", [0.3, 0.5, 0.8, 3])
+def test_what_a_short_curve_misses_is_bounded(last_g):
+    levels = np.geomspace(0.005, last_g, 20)
+    short = curve(levels, 1e-4 * levels**-2)
+    missed = 1e-4 * 0.6**-2 * np.exp(0.5) / rate(short, 0.6, 0.5) - 1
+    bound = short.missed_above(lognormal_exceedance(np.array([0.6]), np.array([0.5]), levels))
+    assert missed - 1e-3 < bound[0, 0] < 4 * missed + 1e-3
+
+
 def test_a_saturated_curve_gives_the_rate_of_the_curve_behind_it():
     levels = np.geomspace(0.005, 3, 20)
     true = 2e-3 * levels**-2.0

@@ -15,6 +15,7 @@ from corrcompute.risk.fragility import StateFragility
 from corrcompute.risk.hazard import HazardCurves
 
 _MISSED_AT_FIRST_LEVEL = 0.02
+_MISSED_ABOVE_LAST_LEVEL = 0.25
 
 
 def read_hazard_files(
@@ -39,15 +40,23 @@ def read_hazard_files(
 
 
 def cover_doubt(curves: HazardCurves, name: str, fragility: StateFragility) -> str | None:
-    """A warning if the curves start so high that weaker shaking does damage too."""
-    missed = fragility.exceedance(curves.levels[:1])[0].max()
-    if missed > _MISSED_AT_FIRST_LEVEL:
-        return (
+    """A warning if weaker or stronger shaking than the curves have would add to the damage."""
+    chances, doubts = fragility.exceedance(curves.levels)[0], []
+    if (missed := chances[..., 0].max()) > _MISSED_AT_FIRST_LEVEL:
+        doubts.append(
             f"the curves start at {curves.levels[0]:g}, where {name!r} is already damaged with a "
             f"probability of up to {missed:.2g}. Weaker shaking is left out, so the rates are too "
             "low. Give curves that start lower."
         )
-    return None
+    complete = chances[:, :, -1].reshape(-1, len(curves.levels))
+    if curves.missed_above(complete).max() > _MISSED_ABOVE_LAST_LEVEL:
+        doubts.append(
+            f"{'They also' if doubts else 'the curves'} end at {curves.levels[-1]:g}, where "
+            f"{name!r} escapes complete damage with a probability of up to "
+            f"{1 - complete[:, -1].min():.2g}. Stronger shaking counts as that level, so the rates "
+            "of grave damage are too low. Give curves that end higher."
+        )
+    return " ".join(doubts) or None
 
 
 def assign_sites(
