@@ -20,10 +20,10 @@ from corrcompute.formats.source import read_source
 from corrcompute.mechanics.bridge import Bridge, analyse, realise
 from corrcompute.mechanics.motions import MotionModel, even_pga_g, generate_suite
 from corrcompute.models.catalogue import BUILT_IN
-from corrcompute.models.seismic.study import NAMES, SCENARIOS, Findings
+from corrcompute.models.seismic.study import SCENARIOS, Findings
 from corrcompute.pipeline.derive import DeriveRun
 from corrcompute.risk.damage import ELEMENTS, Capacities, exceedance, fit_softmax, median_pga_g
-from corrcompute.risk.fragility import softmax_exceedance
+from corrcompute.risk.fragility import NAMES, softmax_exceedance
 from corrcompute.sampling.streams import Block
 
 CORNERS = (0, 0), (0, 3), (3, 0), (3, 3)

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from corrcompute.arrays import Floats
-from corrcompute.models.seismic.study import NAMES, SCENARIOS, Findings
+from corrcompute.models.seismic.study import SCENARIOS, Findings
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.risk.derivation import Bands
-from corrcompute.risk.fragility import softmax_exceedance
+from corrcompute.risk.fragility import NAMES, softmax_exceedance
 
 _COLOURS = "#0072b2", "#009e73", "#e69f00", "#d55e00"
 _CORNERS = (0, 0), (0, 3), (3, 0), (3, 3)
@@ -59,7 +59,9 @@ def fit_figure(found: Findings) -> Figure:
             errors = 2 * fit.observed_se[at]
             panel.errorbar(fit.pga_g, fit.observed[at], errors, fmt=".", color=colour, linewidth=1)
         panel.set(xscale="log", xlabel="PGA (g)")
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         panel.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        panel.xaxis.set_minor_formatter(NullFormatter())
     for element, (name, panel) in enumerate(zip(NAMES.values(), axes[-1], strict=False)):
         panel.plot([0, 1], [0, 1], color="#999999", linewidth=1)
         for state, colour in enumerate(_COLOURS):

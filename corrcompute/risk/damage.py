@@ -9,11 +9,10 @@ from pydantic import Field, field_validator
 from scipy import special
 
 from corrcompute.arrays import Floats
-from corrcompute.risk.fragility import softmax_exceedance
+from corrcompute.risk.fragility import NAMES, softmax_exceedance
 from corrcompute.sampling.distributions import Schema
 
-ELEMENTS = ("COL", "HTFB", "HTEB", "LTFB", "SYS")
-"""Columns, high fixed, high expansion and low fixed bearings, and their series system."""
+ELEMENTS = tuple(NAMES)
 
 _Median = Annotated[float, Field(ge=0.01, le=10_000)]
 _LogSd = Annotated[float, Field(ge=0.01, le=2)]

@@ -10,6 +10,14 @@ from scipy import special
 from corrcompute.arrays import Floats
 
 SYSTEM = "system"
+NAMES = {
+    "COL": "columns",
+    "HTFB": "high fixed bearings",
+    "HTEB": "expansion bearings",
+    "LTFB": "low fixed bearings",
+    "SYS": SYSTEM,
+}
+"""The components of Molaioni et al. 2026 and their series system, by that paper's codes."""
 
 
 def softmax_exceedance(intercept: Floats, slope: Floats, intensity: Floats) -> Floats:

@@ -11,7 +11,7 @@ from corrcompute.formats.fragility.measures import KNOWN, known_measure, scale_o
 from corrcompute.formats.fragility.settings import PAIRS, FragilityFile, UnusableError
 from corrcompute.formats.table import Row
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
-from corrcompute.ranges import Range, Slip
+from corrcompute.ranges import AS_PERCENTAGE, Range
 from corrcompute.risk.fragility import SYSTEM
 
 _LIMITS = ("LS1", "LS2", "LS3", "LS4")
@@ -24,7 +24,7 @@ OPTIONAL = (
     *(f"LS5-{field}" for field in ("Family", "Theta_0", "Theta_1")),
     *(f"{limit}-DamageStateWeights" for limit in (*_LIMITS, "LS5")),
 )
-_LOG_SD = Range(0.05, 3, "", (Slip("a percentage", lambda value: value / 100),))
+_LOG_SD = Range(0.05, 3, "", AS_PERCENTAGE)
 
 
 def read_lognormal(

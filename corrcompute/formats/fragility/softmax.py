@@ -12,19 +12,13 @@ from corrcompute.formats.fragility.settings import FragilityFile, UnusableError
 from corrcompute.formats.table import Row
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.ranges import Range
-from corrcompute.risk.fragility import SYSTEM, with_intact_state
+from corrcompute.risk.fragility import NAMES, SYSTEM, with_intact_state
 
 REQUIRED = ("damage_state", "columns_state", "bearings_state", "intercept", "slope")
 OPTIONAL = ("component", "intensity_measure")
 _TERMS = ("intact", *DAMAGE_STATES)
 _COEFFICIENT = Range(-500, 500)
-_PART_NAMES = {
-    "col": "columns",
-    "htfb": "high fixed bearings",
-    "hteb": "expansion bearings",
-    "ltfb": "low fixed bearings",
-    **dict.fromkeys(("sys", "system", ""), SYSTEM),
-}
+_PART_NAMES = {code.lower(): name for code, name in NAMES.items()} | {SYSTEM: SYSTEM, "": SYSTEM}
 
 
 def read_softmax(rows: Sequence[Row], named: FragilityFile) -> tuple[str, tuple[str, ...], Floats]:

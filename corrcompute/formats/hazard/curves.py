@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import InputError, Problem, Problems
-from corrcompute.formats.table import Range, Slip
+from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
 from corrcompute.risk.hazard import HazardCurves, yearly_rates
 
 LONGITUDE = Range(-180, 180, "degrees", (Slip("counted from 0 to 360", lambda east: east - 360),))
 LATITUDE = Range(-90, 90, "degrees")
-PROBABILITY = Range(0, 1, "", (Slip("a percentage", lambda percent: percent / 100),))
+PROBABILITY = Range(0, 1, "", AS_PERCENTAGE)
 RATE = Range(0, inf, "per year")
 MAX_ACCELERATION_G = 50
 # The noise of sums in single precision, which is how engines store their curves.
@@ -79,7 +79,7 @@ def checked_curves(file: str, raw: RawCurves, problems: Problems) -> HazardCurve
     return HazardCurves(raw.measure, levels, lon, lat, rates + 0.0, years or 1.0)
 
 
-def _check_levels(file: str, measure: str, levels: NDArray[np.float64]) -> None:
+def _check_levels(file: str, measure: str, levels: Floats) -> None:
     if len(levels) < 2:
         fault = "has fewer than two intensity levels, which is no curve."
     elif not (np.isfinite(levels).all() and levels[0] > 0):

@@ -11,7 +11,8 @@ from corrcompute.errors import InputError, Problem, Problems
 from corrcompute.formats.hazard.curves import LATITUDE, LONGITUDE, RATE, RawCurves
 from corrcompute.formats.hazard.meaning import Claims, settle
 from corrcompute.formats.source import Source
-from corrcompute.formats.table import Range, decode_text
+from corrcompute.formats.table import decode_text
+from corrcompute.ranges import Range
 from corrcompute.risk.hazard import intensity_measure
 
 _ANY = Range(-float("inf"), float("inf"))

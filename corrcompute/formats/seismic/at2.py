@@ -6,6 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from corrcompute.arrays import Floats
 from corrcompute.errors import InputError, Problem, Problems
 from corrcompute.formats.source import Source
 from corrcompute.formats.table import decode_text
@@ -84,7 +85,7 @@ class _Reader:
             "'ACCELERATION TIME SERIES IN UNITS OF G' above this one.",
         )
 
-    def values(self, first: int, points: int) -> np.ndarray:
+    def values(self, first: int, points: int) -> Floats:
         words: list[str] = []
         rows: list[int] = []
         for index in range(first, len(self.lines)):

@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from corrcompute.ranges import Range, Slip
+from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
 from corrcompute.sampling.distributions import (
     Distribution,
     Gumbel,
@@ -35,7 +35,7 @@ _SLIPS = {
     "t/m": (Slip("in kg/m", lambda value: value / 1000),),
     "kN/mm": (Slip("in kN/m", lambda value: value / 1000),),
     "kN/mm/m": (Slip("in kN/m/m", lambda value: value / 1000),),
-    "": (Slip("a percentage", lambda value: value / 100),),
+    "": AS_PERCENTAGE,
 }
 
 
