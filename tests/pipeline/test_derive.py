@@ -13,6 +13,7 @@ import corrcompute
 from corrcompute.engine.location import Location
 from corrcompute.engine.store import TableStore
 from corrcompute.errors import InputError, Problems
+from corrcompute.formats.job.derived import with_derived
 from corrcompute.formats.job.files import JobFiles
 from corrcompute.formats.seismic.study import read_study
 from corrcompute.mechanics.bridge import analyse, realise
@@ -70,7 +71,8 @@ def test_the_command_prints_and_writes_all_scenarios_with_notes(derived):
         "derivation.json",
         *record["output_sha256"],
     }
-    assert "low fixed bearings hardly ever reach slight damage: in 16 of 16" in done.stderr
+    assert "high fixed bearings hardly ever reach" in done.stderr
+    assert "low fixed bearings" not in done.stderr  # the bridge has none
     assert "Add records" in done.stderr
     assert "leaves deck.mass_t_m, bents.height_m, columns.reinforcement_ratio to" in done.stderr
     with (folder / "out/medians.csv").open() as file:
@@ -143,8 +145,28 @@ table = { extends = "four-span-bridge", fragility = { file = "mine/out/fragility
     assert own["status"] == "ok"
     assert results.run["tables_reused"] >= 16
     assert "mine/a.AT2" in results.run["input_sha256"]
-    for doubt in ("Add records", "'table' has a fragility from elsewhere"):
+    for doubt in ("Add records", "'table' has a fragility from elsewhere", "Set spans = 2"):
         assert any(doubt in warning for warning in results.run["warnings"])
+
+
+@pytest.mark.parametrize("limits", ["15, 30", "10, 30"])
+def test_other_states_than_those_analysed_get_a_warning(derived, write_job, shared_store, limits):
+    archetype = f"""[archetypes.four-span-bridge]
+spans = 2
+state_limits_pct = [{limits}]
+fragility = {{ derive = "bridge.toml" }}"""
+    files = FILES | {"bridge.toml": BRIDGE + RECORDS}
+    path = write_job(table(HEADER, "a,four-span-bridge,1960,splash"), None, archetype, files=files)
+    store = TableStore(Location.of(shared_store))
+    said = str(with_derived(corrcompute.load_job(path), lambda each: store.read(each.key)).warnings)
+    assert ("Remove state_limits_pct" in said) == (limits != "15, 30")
+    assert "Set spans" not in said
+
+
+def test_half_joints_and_columns_that_are_only_assumed_get_a_warning(tmp_path):
+    write(tmp_path, "spans_m = [20, 20, 20]")
+    read_study("bridge.toml", JobFiles(Location.of(tmp_path)).read, problems := Problems())
+    assert "deck.suspended_spans, bents.height_m, bents.columns," in problems.warnings[0].message
 
 
 def test_keys_follow_all_that_decides_the_demands(tmp_path):

@@ -1,6 +1,6 @@
 """A job whose derived fragilities are put in place, once their tables are stored."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from corrcompute.engine.table import Arrays, Recipe
@@ -18,7 +18,7 @@ def with_derived(job: Job, read: Callable[[Recipe], Arrays]) -> Job:
     for name, derivation in derivations.items():
         fragility, notes = derivation.derive(read)
         archetypes[name] = archetypes[name].model_copy(update={"fragility": fragility})
-        notes += doubts(fragility, derived=True)
+        notes += [*doubts(fragility, derived=True), *_misfits(job, name)]
         warnings += [Problem(derivation.name, note) for note in notes]
         curves = job.hazard.get(fragility.intensity_measure)
         if curves and (doubt := cover_doubt(curves, name, fragility)):
@@ -40,3 +40,28 @@ def with_derived(job: Job, read: Callable[[Recipe], Arrays]) -> Job:
 
     families = [renewed(family) for family in job.families]
     return replace(job, archetypes=archetypes, families=families, warnings=warnings)
+
+
+def _misfits(job: Job, name: str) -> Iterator[str]:
+    """Where an archetype is not the bridge that its fragility is derived for."""
+    # Their kernels load slowly, and most jobs derive nothing.
+    from corrcompute.mechanics.bridge.realisation import MASS_LOSS
+    from corrcompute.models.bridge.archetype import BridgeArchetype
+    from corrcompute.models.seismic.study import Study
+
+    archetype, study = job.archetypes[name], job.derivations[name]
+    assert isinstance(archetype, BridgeArchetype) and isinstance(study, Study)
+    limits_pct = [round(100 * lowest) for lowest, _ in MASS_LOSS[2:]]
+    if list(archetype.state_limits_pct) != limits_pct:
+        yield (
+            f"its curves are for states that begin at section losses of {limits_pct} %, and those "
+            f"of {name!r} begin elsewhere. Remove state_limits_pct from the archetype."
+        )
+    spans = len(study.bridge.spans_m)
+    structures = (each for family in job.families for each in family.structures)
+    used = any(each.archetype == name and not each.spans for each in structures)
+    if used and archetype.spans != spans and not archetype.damage_ratios:
+        yield (
+            f"this bridge has {spans} spans, but {name!r} prices complete damage for "
+            f"{archetype.spans}. Set spans = {spans} in the archetype."
+        )

@@ -33,7 +33,9 @@ MOST_RECORDED_STEPS = 1_000_000
 _MAIN_KEYS = (
     ("spans_m",),
     ("deck", "mass_t_m"),
+    ("deck", "suspended_spans"),
     ("bents", "height_m"),
+    ("bents", "columns"),
     ("columns", "diameter_m"),
     ("columns", "reinforcement_ratio"),
 )
@@ -134,6 +136,7 @@ def _check_described(toml: TomlFile, file: BridgeFile) -> None:
         ".".join(key)
         for key in _MAIN_KEYS
         if key[-1] not in reduce(getattr, key[:-1], file).model_fields_set
+        and (key[-1] != "suspended_spans" or file.suspended_spans)
     ]:
         message = (
             f"the file leaves {', '.join(missing)} to the defaults, which are for the bridge of "

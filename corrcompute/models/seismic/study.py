@@ -17,18 +17,11 @@ from corrcompute.models.seismic.tables import RECIPES
 from corrcompute.models.vocabulary import DAMAGE_STATES, STATES
 from corrcompute.risk.damage import ELEMENTS, Capacities, exceedance, median_pga_g
 from corrcompute.risk.derivation import Goodness, Outcomes, goodness_of_fit
-from corrcompute.risk.fragility import SYSTEM, StateFragility
+from corrcompute.risk.fragility import NAMES, SYSTEM, StateFragility
 from corrcompute.sampling.streams import Block
 
 SCENARIOS = tuple(product(range(len(STATES)), repeat=2))
 """The states of columns and bearings."""
-NAMES = dict(
-    zip(
-        ELEMENTS,
-        ("columns", "high fixed bearings", "expansion bearings", "low fixed bearings", SYSTEM),
-        strict=True,
-    )
-)
 _FEW_MOTIONS = 3
 _FEW_RECORDS = 10
 _LARGE_SCALE_FACTOR = 5
@@ -124,14 +117,15 @@ class Findings:
 
     def _on_rare_damage(self) -> Iterator[str]:
         rare = self.outcomes.reached.mean(axis=-3).sum(axis=-2) < _FEW_MOTIONS
+        absent = None if self.study.bridge.suspended_spans else NAMES["LTFB"]
         for name, scenarios in zip(NAMES.values(), rare.sum(axis=(1, 2)), strict=True):
-            if scenarios.any():
+            if scenarios.any() and name != absent:
                 state = int(np.flatnonzero(scenarios)[0])
                 yield (
                     f"the {name} hardly ever reach{'es' * (name == SYSTEM)} {DAMAGE_STATES[state]} "
                     f"damage: in {scenarios[state]} of 16 scenarios, under fewer than "
-                    f"{_FEW_MOTIONS} motions. There the curves from that state on are near zero, "
-                    f"and say nothing of shaking over {self.study.suite.pga_range_g[1]:g} g."
+                    f"{_FEW_MOTIONS} motions. There the curves from that state on rest on little "
+                    f"data, and say nothing of shaking over {self.study.suite.pga_range_g[1]:g} g."
                 )
 
     def _on_system(self) -> Iterator[str]:
