@@ -10,10 +10,10 @@ from benchmarks.dynamics_cases import SEED, SHORT, cases, in_opensees, joined
 from benchmarks.dynamics_fibre import system_medians_g
 from benchmarks.timing import cpu_seconds
 from corrcompute.mechanics.bridge import COMPONENTS, Bridge, analyse, realise
-from corrcompute.mechanics.bridge.opensees.models import solve_reduced
 from corrcompute.mechanics.bridge.reduced import integrate, reduce
 from corrcompute.mechanics.motions import MotionModel, even_pga_g, generate_suite
 from corrcompute.sampling.streams import Block
+from tests.reduced_twin import solve_reduced
 
 STATES = (0, 3)
 FINER = 8

@@ -74,19 +74,6 @@ def _strain(joint: Floats, axes: Floats, laws: Floats, records: Floats, link: in
             joint[_FORCE + _YAW + lane] += yaw * force
 
 
-@numba.njit(cache=True, error_model="numpy")
-def force_history(laws: Floats, stretches: Floats) -> Floats:
-    """The force of the first link along a history of deformation."""
-    joint, records, axes = np.zeros(_BODY), np.zeros(_LINK), np.zeros((1, 3))
-    axes[0, 0] = 1.0
-    forces = np.zeros(len(stretches))
-    for step in range(len(stretches)):
-        joint[_X], joint[_FORCE] = stretches[step], 0.0
-        _strain(joint, axes, laws, records, 0)
-        forces[step] = joint[_FORCE]
-    return forces
-
-
 @numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "nsz", "contract"})
 def shake(
     masses: Floats,

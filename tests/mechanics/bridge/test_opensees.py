@@ -11,8 +11,7 @@ import pytest
 from pytest import approx
 
 from corrcompute.errors import RunError
-from corrcompute.mechanics.bridge import Bridge, analyse, realise
-from corrcompute.mechanics.bridge.kernel import force_history
+from corrcompute.mechanics.bridge import Bridge, analyse, kernel, realise
 from corrcompute.mechanics.bridge.opensees import child, models
 from corrcompute.mechanics.bridge.opensees.process import Interpreter, Task, run
 from corrcompute.mechanics.bridge.opensees.script import Script, add_bodies, add_links
@@ -20,6 +19,7 @@ from corrcompute.mechanics.bridge.plan import ALONG, Body, Link, Plan
 from corrcompute.mechanics.bridge.reduced import reduce
 from corrcompute.mechanics.bridge.springs import Anchor, Contact, Plateau, Spring
 from corrcompute.sampling.streams import Block
+from tests.reduced_twin import solve_reduced
 
 needs_opensees = pytest.mark.skipif(
     importlib.util.find_spec("openseespy") is None, reason="the opensees extra is not installed"
@@ -40,6 +40,17 @@ LAWS = {
 }
 
 
+def kernel_forces(spring, stretches):
+    """The force of one of the kernel's links along a history of deformation."""
+    joint, record, laws = np.zeros(kernel._BODY), np.zeros(kernel._LINK), np.array([spring.row()])
+    forces = []
+    for stretch in stretches:
+        joint[kernel._X], joint[kernel._FORCE] = stretch, 0.0
+        kernel._strain(joint, np.array([ALONG]), laws, record, 0)
+        forces.append(joint[kernel._FORCE])
+    return forces
+
+
 def results(script):
     with Interpreter(Task(script.commands, [])) as interpreter:
         return interpreter.results
@@ -57,7 +68,7 @@ def test_each_law_is_its_opensees_material(material):
         script.do("setStrain", stretch)
         script.do("getStress")
     theirs = results(script)[-2 * len(history) + 1 :: 2]
-    assert force_history(np.array([LAWS[material].row()]), history) == approx(theirs, abs=1e-6)
+    assert kernel_forces(LAWS[material], history) == approx(theirs, abs=1e-6)
 
 
 @needs_opensees
@@ -88,7 +99,7 @@ def test_moment_curvature_is_that_of_the_opensees_section(bridge, request):
 
 @needs_opensees
 def test_opensees_gives_the_kernels_peaks_for_the_reduced_model(rusty, motions_g):
-    theirs = models.solve_reduced(reduce(rusty), motions_g[2:], 0.01, reduce(rusty).substeps(0.01))
+    theirs = solve_reduced(reduce(rusty), motions_g[2:], 0.01, reduce(rusty).substeps(0.01))
     assert analyse(rusty, motions_g[2:], 0.01).peaks == approx(theirs.peaks, rel=1e-4)
 
 

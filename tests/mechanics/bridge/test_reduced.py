@@ -96,6 +96,30 @@ def test_a_push_along_the_bridge_ends_on_the_backfill(sound):
     assert 1000 * sound.abutment_gap_m < expansion_mm < 200
 
 
+@pytest.mark.parametrize(("direction", "push_g", "lever_m"), [(0, 0.07, 10), (1, 0.14, 5)])
+def test_a_slow_push_gives_the_ductility_of_statics(direction, push_g, lever_m):
+    """One bent holds the deck: cantilevers along the bridge, and a portal frame across it."""
+    sliding = {"longitudinal_friction": 0.01, "transverse_friction": 0.01}
+    keepers = {"keeper_thickness_mm": 3, "keeper_weld_mm": 3, "plate_strength_mpa": 150}
+    bridge = Bridge(
+        spans_m=[25, 25],
+        deck={"mass_factor": 1},
+        gaps={"abutment_mm": 900},
+        bearings={"high_expansion": sliding | keepers, "friction_factor": 0.2},
+    )
+    drawn, ramp_g = realise(bridge, 0, 0, Block(1, 0, 1)), np.zeros((1, 2, 3000))
+    ramp_g[0, direction] = push_g * np.sin(np.linspace(0, np.pi / 2, 3000)) ** 2
+    ductility = analyse(drawn, ramp_g, 0.02).peaks[0, 0]
+    curve, column_t = drawn.columns[0].segments[0].curve, 2.5 * 10 * np.pi * 1.3**2 / 4
+    curvature = ductility * curve.yield_per_m
+    shear_kn = push_g * 9.81 * ((50 * 16 + 60) / 2 + column_t / 3)
+    load_kn = 9.81 * ((25 * 16 + 60) / 2 + column_t / 2)
+    assert np.interp(curvature, curve.curvature_per_m, curve.moment_kn_m) == approx(
+        shear_kn * lever_m + load_kn * curvature * lever_m**2 / 3,
+        rel=0.15,  # as closely as the fan follows the pushover
+    )
+
+
 def test_a_collapse_is_flagged_and_keeps_finite_peaks(rusty):
     steady_g = np.zeros((2, 2, 3000))
     steady_g[0, 1] = 1.0

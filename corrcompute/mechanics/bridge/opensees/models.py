@@ -1,4 +1,4 @@
-"""The 3D model with fibre columns (Molaioni et al. 2026, Section 3), and the reduced one's twin."""
+"""The 3D model with fibre columns (Molaioni et al. 2026, Section 3)."""
 
 import math
 from itertools import pairwise
@@ -10,10 +10,9 @@ from corrcompute.mechanics.bridge.columns import SEGMENTS, Section
 from corrcompute.mechanics.bridge.demands import Demands, component_peaks
 from corrcompute.mechanics.bridge.description import GRAVITY_M_S2
 from corrcompute.mechanics.bridge.opensees.process import Gauge, Task, run
-from corrcompute.mechanics.bridge.opensees.script import Script, add_bodies, add_links, axis_length
+from corrcompute.mechanics.bridge.opensees.script import Script, add_bodies, add_links
 from corrcompute.mechanics.bridge.plan import COLLAPSE_DRIFT, lay_out, torsion_kn_m2
 from corrcompute.mechanics.bridge.realisation import Column, Realisation
-from corrcompute.mechanics.bridge.reduced import ReducedModel
 
 _BODY_WIDTHS = 1.5
 _LONGEST_STEP_S = 0.01
@@ -46,16 +45,6 @@ def solve(realisation: Realisation, motions_g: Floats, dt_s: float) -> Demands:
     collapsed = (drifts_m >= np.array([[gauge.limit] for gauge in drifts])).any(axis=0)
     links = tuple(plan.links[number] for number in measured)
     return Demands(component_peaks(ductility, links, stretches_m), failed | collapsed)
-
-
-def solve_reduced(model: ReducedModel, motions_g: Floats, dt_s: float, substeps: int) -> Demands:
-    """The reduced model in OpenSees's own materials, elements and central differences."""
-    script = Script()
-    gauges = add_links(script, model.plan, add_bodies(script, model.plan))
-    script.analysis("Transient", ("CentralDifference",), ("Linear", "-factorOnce"))
-    peaks, failed = run(Task(script.commands, gauges, dt_s, substeps), GRAVITY_M_S2 * motions_g)
-    demands = model.demands(peaks * np.array([[axis_length(link)] for link in model.plan.links]))
-    return Demands(demands.peaks, demands.diverged | failed)
 
 
 def add_section(script: Script, section: Section, torsion_kn_m2: float) -> int:
