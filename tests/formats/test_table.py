@@ -70,13 +70,34 @@ def test_each_form_gives_the_values_of_the_clean_file(name):
 
 @pytest.mark.parametrize(
     ("owner", "encoding"),
-    [("Région Süd", "cp1252"), ("Управление дорог северного района", "cp1251")],
+    [
+        ("Région Süd", "cp1252"),
+        ("VENÄJÄN TIE", "cp1252"),
+        ("John\u2019s", "cp1252"),
+        ("Управление дорог северного района", "cp1251"),
+        ("市政工程处", "gbk"),
+        ("杭州湾大桥", "gbk"),
+        ("高雄港務局", "cp950"),
+        ("東京都ポート局", "cp932"),
+        ("부산항만공사", "cp949"),
+    ],
 )
 def test_a_code_page_is_read_with_a_warning(owner, encoding):
     _, values, problems = read(CLEAN.replace("Région Sud", owner).encode(encoding))
     assert values[0][3] == owner
     (warning,) = problems.warnings
     assert warning.row == 2 and owner.split()[0] in warning.message
+
+
+def test_a_long_file_is_not_cut_inside_a_character():
+    for padding in ("", " "):
+        text = f"公路局,{padding}" + "杭州湾大桥," * 9000
+        assert decode_text(Source("t", text.encode("gbk")), Problems()) == text
+
+
+def test_text_that_fits_two_east_asian_code_pages_is_refused_with_both_readings():
+    with pytest.raises(InputError, match=r"row 2: .*'서울' \(cp949\) or .*\(gbk\).* as UTF-8"):
+        read(CLEAN.replace("Région Sud", "서울").encode("cp949"))
 
 
 def test_utf8_with_a_windows_line_added():

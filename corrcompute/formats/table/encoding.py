@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from corrcompute.errors import InputError, Problem, Problems
 from corrcompute.formats.source import Source
+from corrcompute.formats.table.east_asian import likely_pages
 
 _SAMPLE_BYTES = 2**16
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -20,7 +22,7 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed with gzip. Unpack it",
     b"%PDF-": "a PDF document. Give the data that it was made from",
 }
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
@@ -38,7 +40,7 @@ def decode_text(source: Source, problems: Problems) -> str:
         if encoding != "utf-8":
             message = "the file is damaged, or is not text. Save it again as UTF-8."
             raise InputError(Problem(source.name, message)) from None
-        text, guess = _decode_legacy(source.data.removeprefix(codecs.BOM_UTF8))
+        text, guess = _decode_legacy(source.name, source.data.removeprefix(codecs.BOM_UTF8))
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if "\x00" in text or len(_CONTROL.findall(text, 0, 2000)) > 20:
         message = "this file holds binary data, not text. Save it again as UTF-8 text."
@@ -60,8 +62,14 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _decode_legacy(data: bytes) -> tuple[str, str]:
+def _decode_legacy(name: str, data: bytes) -> tuple[str, str]:
     """Text that is not valid UTF-8, and the name of the encoding that was guessed."""
+    start = re.search(rb"[\x80-\xff]", data)
+    sample = data[max(start.start() - 1, 0) if start else 0 :][:_SAMPLE_BYTES]
+    if len(sample) == _SAMPLE_BYTES:  # end on a byte that is never part of another character
+        sample = sample.rstrip(bytes(range(0x40, 0x100)))
+    if found := _decode_east_asian(name, data, sample):
+        return found
     mostly = data.decode("utf-8", "surrogateescape")
     strays = _STRAY_BYTE.subn("", mostly)[1]
     valid = len(mostly) - len(mostly.encode("ascii", "ignore")) - strays
@@ -70,13 +78,11 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
         return mended, "UTF-8 mixed with Windows-1252"
     # Western text has lone accented letters, on which statistical detection is unreliable.
     # Other scripts have whole words of high bytes.
-    start = re.search(rb"[\x80-\xff]", data)
-    sample = data[start.start() if start else 0 :][:_SAMPLE_BYTES]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if 2 * sum(run for run in runs if run >= 3) > sum(runs):
         from charset_normalizer import from_bytes
 
-        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample.rsplit(b"\n", 1)[0]))
+        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
         if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
             try:
                 return data.decode(best.encoding), best.encoding
@@ -85,19 +91,41 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     return _western(data), "Windows-1252"
 
 
+def _decode_east_asian(name: str, data: bytes, sample: bytes) -> tuple[str, str] | None:
+    texts = {}
+    for page in likely_pages(sample):
+        with suppress(UnicodeDecodeError):
+            texts[page] = data.decode(page)
+    if len(texts) > 1:
+        found = {page: _first_foreign_word(text) for page, text in texts.items()}
+        readings = " or ".join(f"{word!r} ({page})" for page, (word, _) in found.items())
+        message = (
+            f"the file is not UTF-8, and has too little text to tell whether this is {readings}. "
+            "Save it as UTF-8 (in Excel, as CSV UTF-8) or as .xlsx."
+        )
+        raise InputError(Problem(name, message, min(row for _, row in found.values())))
+    return next(((text, page) for page, text in texts.items()), None)
+
+
 def _western(data: bytes) -> str:
     """Windows-1252 as Windows reads it: five unassigned bytes stay distinct characters."""
     text = data.decode("cp1252", "surrogateescape")
     return _STRAY_BYTE.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), text)
 
 
-def _guess_warning(name: str, text: str, encoding: str) -> Problem:
+def _first_foreign_word(text: str) -> tuple[str, int]:
+    """The first word that is not ASCII, and its row."""
     found = re.search(r"[^\x00-\x7f]", text)
     at = found.start() if found else 0
     before = re.split(r"[\s,;\"]", text[max(at - 15, 0) : at])[-1]
     word = before + re.split(r"[ \t\r\n,;\"]", text[at : at + 15])[0]
+    return word, (text.count("\n", 0, at) or text.count("\r", 0, at)) + 1
+
+
+def _guess_warning(name: str, text: str, encoding: str) -> Problem:
+    word, row = _first_foreign_word(text)
     message = (
         f"the file is not UTF-8 and was read as {encoding}, which gives {word!r}. "
         "If that is wrong, save the file as UTF-8."
     )
-    return Problem(name, message, row=(text.count("\n", 0, at) or text.count("\r", 0, at)) + 1)
+    return Problem(name, message, row)
