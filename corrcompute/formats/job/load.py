@@ -12,6 +12,7 @@ from corrcompute.errors import InputError, Problem, Problems
 from corrcompute.formats.job.archetypes import read_archetypes
 from corrcompute.formats.job.files import JobFiles, collecting
 from corrcompute.formats.job.inspections import Ratings, read_inspections, read_ratings
+from corrcompute.formats.job.purpose import check_purpose
 from corrcompute.formats.job.settings import Settings
 from corrcompute.formats.job.sites import assign_sites, cover_doubt, read_hazard_files
 from corrcompute.formats.job.structures import read_structures
@@ -156,7 +157,7 @@ def load_job(
         families += _families(by_archetype[name], archetype, settings, file, problems)
     if hazard:
         _link_hazard(toml, settings, hazard, used, by_archetype, file)
-    _check_purpose(toml, settings, used)
+    check_purpose(toml, settings, used.values())
 
     skipped, unplaced = _sort_out(problems, listed or {}, skip_invalid)
     families = _without(families, skipped)
@@ -257,20 +258,6 @@ def _link_hazard(
                 f"the hazard is in {', '.join(hazard)}, but the fragility of {name!r} is in "
                 f"{fragility.intensity_measure}. Give hazard curves for that intensity measure.",
             )
-
-
-def _check_purpose(toml: TomlFile, settings: Settings, archetypes: Mapping[str, Archetype]) -> None:
-    """Keys that can do nothing without a hazard file."""
-    if "hazard" in toml.data or not all(each.seismic_fragility for each in archetypes.values()):
-        return
-    if settings.rank_by not in (None, "extensive_fragility_mean"):
-        toml.error(("rank_by",), "this needs a hazard file. Add one, or remove this key.")
-    idle: list[tuple[str, ...]] = [(key,) for key in toml.data if key.startswith("repair_cost")]
-    for name, threshold in settings.thresholds.items():
-        if threshold.quantity in ("damage_rate", "damage_probability", "expected_loss"):
-            idle.append(("thresholds", name))
-    message = "this needs a hazard file, and is not used."
-    toml.problems.warnings.extend(toml.problem(key, message) for key in idle)
 
 
 def _sort_out(

@@ -70,6 +70,9 @@ def _structure(row: Row, archetypes: tuple[str, ...], tags: tuple[str, ...]) -> 
     )
     lon, lat = row.number("lon", _LON), row.number("lat", _LAT)
     cost, spans = row.number("replacement_cost", _COST), row.integer("spans", _SPANS)
+    if cost == 0:
+        message = "0 makes its loss zero, which ranks last. Leave an unknown cost blank."
+        row.warn("replacement_cost", message)
     if row.ok and (lon is None) != (lat is None):
         row.error("lon" if lon is None else "lat", "give both lon and lat, or neither.")
     if not row.ok or archetype is None or year_built is None:

@@ -152,6 +152,39 @@ def test_doubts_are_warnings(write_job):
     assert job.tag_names == ("covr_mm",)
 
 
+BEAM = "b,marine-beam,2000,"
+
+
+@pytest.mark.parametrize(
+    ("rows", "job", "needs"),
+    [
+        (ONE, 'hazard_values = "rates"', "a hazard file"),
+        (ONE, "cores.skip_depth_mm = 5", "profiles"),
+        (ONE, 'nbi_ratings = "own.csv"', "inspections"),
+        (ONE, "inspection_accuracy = 0.7", "a hazard file"),
+        (ONE, 'thresholds.x = {quantity="failure_probability", state="uls", above=0.1}', "a beam"),
+        (ONE + BEAM, "repair_cost.columns = 5", "a hazard file"),
+        (
+            ONE + BEAM,
+            'thresholds.x = {quantity="damage_rate", state="slight", above=1}',
+            "a hazard",
+        ),
+        (ONE + BEAM, 'thresholds.x = {quantity="expected_loss", above=1}', None),
+        (table(HEADER, BEAM), "repair_cost.columns = 5", "a bridge"),
+    ],
+)
+def test_a_key_that_can_do_nothing_gets_a_warning(write_job, rows, job, needs):
+    warnings = load_job(write_job(rows, job=job)).warnings
+    assert [f"needs {needs}" in each.message for each in warnings] == [True] * bool(needs)
+    assert all(job.startswith(each.column) for each in warnings)
+
+
+def test_a_cost_of_zero_gets_a_warning(write_job):
+    rows = [f"{name},four-span-bridge,1970,splash,{cost}" for name, cost in (("a", 0), ("b", ""))]
+    (warning,) = load_job(write_job(table(f"{HEADER},replacement_cost", *rows))).warnings
+    assert (warning.structure, warning.column) == ("a", "replacement_cost")
+
+
 def test_an_id_that_lost_its_zeros_is_pointed_out(write_job):
     structures = table(HEADER, "0176,four-span-bridge,1970,splash")
     (problem,) = errors(write_job(structures, table(SEEN, "176,2000,columns,state,1,")))

@@ -1,0 +1,51 @@
+"""Keys of a job that are valid, but can do nothing with the rest of it."""
+
+from collections.abc import Iterable
+
+from corrcompute.formats.job.settings import Settings
+from corrcompute.formats.toml import Key, TomlFile
+from corrcompute.models.base import Archetype
+
+
+def check_purpose(toml: TomlFile, settings: Settings, archetypes: Iterable[Archetype]) -> None:
+    """`archetypes` are those in use."""
+    seismic = [each.seismic_fragility is not None for each in archetypes]
+    given = {key for key, value in toml.data.items() if value not in ([], {})}
+    ranks_by_risk = settings.rank_by not in (None, "extensive_fragility_mean")
+    if ranks_by_risk and "hazard" not in given and all(seismic):
+        toml.error(("rank_by",), "this needs a hazard file. Add one, or remove this key.")
+
+    def lack(key: str, what: str) -> str | None:
+        return None if key in given else what
+
+    hazard = lack("hazard", "a hazard file")
+    bridge = None if any(seismic) else "a bridge among the structures"
+    beam = "a beam among the structures" if all(seismic) else None
+    risk = bridge or hazard
+    priced = not given.isdisjoint(("repair_cost", "repair_cost_ratio"))
+    by_key = {
+        "hazard": bridge,
+        **{key: hazard for key in Settings.model_fields if key.startswith("hazard_")},
+        "repair_cost": risk,
+        "repair_cost_ratio": risk,
+        "inspection_accuracy": risk or (None if priced else "a repair cost"),
+        "cores": lack("profiles", "profiles"),
+        "nbi_ratings": lack("inspections", "inspections"),
+    }
+    by_quantity = {
+        "corrosion_state": bridge,
+        "fragility": bridge,
+        "damage_rate": risk,
+        "damage_probability": risk,
+        "expected_loss": beam and risk,
+        "failure_probability": beam,
+    }
+    lacks: dict[Key, str | None] = {(key,): what for key, what in by_key.items() if key in given}
+    for name, threshold in settings.thresholds.items():
+        lacks["thresholds", name] = by_quantity[threshold.quantity]
+    for key, what in lacks.items():
+        if what:
+            message = f"this needs {what}, and is not used."
+            if key == ("inspection_accuracy",):
+                message += " For reports already made, fill the inspections' column accuracy."
+            toml.problems.warnings.append(toml.problem(key, message))
