@@ -13,6 +13,7 @@ from corrcompute.engine.location import Place
 from corrcompute.engine.store import TableStore
 from corrcompute.errors import InputError, Problem, suggestion
 from corrcompute.formats.job import load_job
+from corrcompute.formats.results.reader import unknown_id
 from corrcompute.inference.evidence import ImpossibleEvidenceError
 from corrcompute.inference.mixed.network import (
     CRACK,
@@ -37,7 +38,7 @@ from corrcompute.models.beam.analyses import adjustment_of
 from corrcompute.models.beam.archetype import BeamDesign
 from corrcompute.models.beam.network import likelihoods, stored_network
 from corrcompute.models.cored_design import CoredDesign
-from corrcompute.pipeline.query_static import Findings, StaticNodes
+from corrcompute.pipeline.query_static import Findings, StaticNodes, soft_weights
 from corrcompute.pipeline.tables import store_location
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
@@ -167,15 +168,7 @@ class BeamNetwork:
 
     def _soft(self, node: Node, value: str) -> Floats:
         count = len(state_names(self.network, node))
-        try:
-            weights = np.array(value.split(","), float)
-        except ValueError:
-            weights = np.empty(0)
-        if len(weights) != count or not (np.isfinite(weights) & (weights >= 0)).all():
-            name = node_name(self.network, node)
-            message = f"give {name}= {count} weights with commas between, none negative."
-            raise InputError(Problem("--soft", message))
-        return weights
+        return soft_weights(node_name(self.network, node), value, count)
 
 
 def open_network(place: Place, name: str, store: Place | None, inspected: bool) -> BeamNetwork:
@@ -191,8 +184,7 @@ def open_network(place: Place, name: str, store: Place | None, inspected: bool) 
     if name in job.skipped:
         raise InputError(job.skipped[name])
     if name not in known:
-        hint = suggestion(name, list(known)[:5000], limit=0)
-        raise refusal(f"no structure has the id {name!r}. {hint}".strip())
+        raise refusal(unknown_id(name, known))
     structure, design = known[name]
     design = design.updated if isinstance(design, CoredDesign) else design
     if not isinstance(design, BeamDesign):
@@ -223,4 +215,9 @@ def open_network(place: Place, name: str, store: Place | None, inspected: bool) 
     findings = {Node(WARMING, 0): warming} | {Node(CRACK, n): row for n, row in enumerate(cracks)}
     beam.findings = {node: row for node, row in findings.items() if (row != 1).any()}
     beam.notes = [*evidence.conflicts, f"Ages count from {job.settings.year - spell.ages[0]}."]
+    beam.notes += [
+        f"The repair planned for {seen.year} is in the results, but not in the network."
+        for seen in structure.inspections
+        if seen.kind == "repair" and seen.year > job.settings.year
+    ]
     return beam

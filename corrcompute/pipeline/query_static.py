@@ -16,6 +16,18 @@ from corrcompute.inference.network import SEEN, add_node, query
 Findings = list[tuple[str, Floats]]
 
 
+def soft_weights(name: str, text: str, count: int) -> Floats:
+    """The likelihood of each state that `--soft` gives a node, with 1 for the likeliest."""
+    try:
+        weights = np.array(text.split(","), float)
+    except ValueError:
+        weights = np.empty(0)
+    if len(weights) == count and weights.min() >= 0 and 0 < weights.max() < np.inf:
+        return weights / weights.max()
+    message = f"give {name}= {count} weights with commas between, none negative and not all zero."
+    raise InputError(Problem("--soft", message))
+
+
 @dataclass(frozen=True, eq=False)
 class StaticNodes:
     """The static network at each slice, joined to the others by the radius loss."""
@@ -48,14 +60,7 @@ class StaticNodes:
             if value in states:
                 return np.eye(len(states))[states.index(value)]
             raise InputError(Problem(option, f"give {name}= one of {', '.join(states)}."))
-        try:
-            weights = np.array(value.split(","), float)
-        except ValueError:
-            weights = np.empty(0)
-        if len(weights) == len(states) and weights.min() >= 0 and 0 < weights.max() < np.inf:
-            return weights / weights.max()
-        message = f"give {name}= {len(states)} weights with commas between, none negative."
-        raise InputError(Problem(option, message))
+        return soft_weights(name, value, len(states))
 
     def describe(
         self, name: str, findings: Findings, radius_loss: Callable[[int], Floats]

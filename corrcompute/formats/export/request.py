@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from corrcompute.errors import InputError, Problem, suggestion
-from corrcompute.formats.results.reader import Results
+from corrcompute.formats.results.reader import Results, unknown_id
 from corrcompute.formats.results.writer import CHUNK_STRUCTURES
 from corrcompute.models.vocabulary import VARIABLES
 
@@ -41,8 +41,7 @@ class Request:
                 raise self.refusal(f"there is no variable {name!r}. {hint}")
         for name in self.ids:
             if name not in self._index:
-                hint = suggestion(name, self._index[:5000], limit=0)
-                raise self.refusal(f"no structure has the id {name!r}. {hint}".strip())
+                raise self.refusal(unknown_id(name, self._index))
 
     @property
     def one_year(self) -> int:

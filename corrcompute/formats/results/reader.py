@@ -1,8 +1,9 @@
 """The results of a run, read from its folder."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from corrcompute.errors import InputError, Problem, suggestion
 from corrcompute.formats.results.folder import ARRAYS, RUN, entry
 from corrcompute.formats.results.history import latest
 from corrcompute.formats.results.writer import CHUNK_STRUCTURES, FORMAT_VERSION
-from corrcompute.models.vocabulary import COMPONENTS, DAMAGE_STATES, STATES
+from corrcompute.models.vocabulary import COMPONENTS, DAMAGE_STATES, STATES, VARIABLES
 from corrcompute.risk.fragility import StateFragility, over_states
 
 
@@ -79,8 +80,7 @@ class Results:
     def structure(self, structure: str) -> "pd.Series[Any]":
         """One structure's row of the summary."""
         if structure not in self._ids:
-            hint = suggestion(structure, self._ids[:5000], limit=0)
-            raise self._refusal(f"no structure has the id {structure!r}. {hint}".strip())
+            raise self._refusal(unknown_id(structure, self._ids))
         return self.summary.iloc[self._ids.get_loc(structure)]
 
     def state_fragility(self, archetype: str) -> StateFragility | None:
@@ -134,6 +134,11 @@ class Results:
 
         There is one column, `portfolio`, or one for each value of the summary's column `by`.
         """
+        yearly = [name for name, each in VARIABLES.items() if each.dims == ("year",)]
+        if variable not in yearly:
+            raise self._refusal(
+                f"{variable!r} is not one value a year. {suggestion(variable, yearly)}"
+            )
         groups = pd.Series("portfolio", index=self._ids)
         if by is not None:
             if by not in self.summary:
@@ -185,6 +190,12 @@ class Results:
             text = values.dtype.kind == "T"
             columns[column] = pd.Series(values.astype(object), dtype=str) if text else values
         return pd.DataFrame(columns)
+
+
+def unknown_id(name: str, ids: Iterable[str]) -> str:
+    """The message for an id that is not among `ids`."""
+    hint = suggestion(name, islice(ids, 5000), limit=0)
+    return f"no structure has the id {name!r}. {hint}".strip()
 
 
 def _values(group: zarr.Group, name: str) -> np.ndarray:
