@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from corrcompute.cli.frame import printable, problem_lines, tell
 from corrcompute.models.vocabulary import COMPONENTS, EXPOSURES
 
 if TYPE_CHECKING:
@@ -78,8 +79,7 @@ def nbi(
             read_exposures(read_source(exposure_file), inventory, problems) if exposure_file else {}
         )
     finally:
-        for warning in problems.warnings:
-            click.echo(f"warning: {warning}", err=True)
+        tell(problem_lines(problems.warnings, "warning"))
     problems.raise_errors()
     exposures = {bridge.id: own.get(bridge.id, exposure) for bridge in inventory.bridges}
     write_job(
@@ -93,9 +93,8 @@ def nbi(
     for line in _counts(inventory):
         click.echo(line)
     click.echo(f"Replacement cost: deck area times {unit_cost_per_m2:,.12g} per m2")
-    for note in _notes(inventory, exposures):
-        click.echo(note, err=True)
-    click.echo(f"Wrote the job {out / 'job.toml'}. left_out.csv lists what was left out.", err=True)
+    wrote = f"Wrote the job {printable(out / 'job.toml')}. left_out.csv lists what was left out."
+    tell([*_notes(inventory, exposures), wrote])
 
 
 def _counts(inventory: "Inventory") -> Iterator[str]:
