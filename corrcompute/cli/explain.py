@@ -11,6 +11,7 @@ import xarray as xr
 from corrcompute.cli.frame import printable
 from corrcompute.cli.terminal import figure, print_table, whole
 from corrcompute.formats.results.reader import Results
+from corrcompute.formats.results.thresholds import NOT_APPLICABLE, NOT_REACHED, applies
 from corrcompute.models.vocabulary import (
     BEAM_NOTICE,
     COMPONENTS,
@@ -35,6 +36,7 @@ _TITLES = {
 
 def print_structure(results: Results, name: str) -> None:
     row = results.structure(name).to_dict()
+    tags = {tag: row.pop(tag) for tag in results.run["tags"]}  # none may pass for a figure
     rank = f"rank {row['rank']} of {len(results.summary):,}"
     click.secho(f"{printable(name)}: {rank}, {row['status']}", bold=True)
     if row["status"] in ("failed", "skipped"):
@@ -52,7 +54,7 @@ def print_structure(results: Results, name: str) -> None:
     _print_through_time(results.dataset.sel(structure=name))
     _print_cores(row)
     _print_decisions(results, row)
-    _print_inputs(results, row)
+    _print_inputs(results, row, tags)
 
 
 def _paragraph(text: str) -> None:
@@ -122,34 +124,38 @@ def _print_decisions(results: Results, row: Mapping[Any, Any]) -> None:
         _heading("Thresholds")
         data = results.dataset.sel(structure=row["id"])
         years = [
-            [name, whole(row[f"threshold_{name}_year"]) or _why_no_year(data, threshold)]
+            [name, _crossing(data, threshold, whole(row[f"threshold_{name}_year"]))]
             for name, threshold in thresholds.items()
         ]
         print_table(["", "first year"], years, ())
 
 
-def _why_no_year(data: xr.Dataset, threshold: Mapping[str, Any]) -> str:
-    values = data[threshold["quantity"]]
-    if threshold.get("state"):
-        values = values.sel({values.dims[-1]: threshold["state"]})
-    return "not reached" if values.notnull().any() else "it has no such figure"
+def _crossing(data: xr.Dataset, threshold: Mapping[str, Any], year: str) -> str:
+    first, last = data["year"].to_numpy()[[0, -1]]
+    if year:
+        return f"{year} or earlier" if int(year) == first else year
+    if applies(data[threshold["quantity"]].to_numpy(), threshold):
+        return f"{NOT_REACHED} by {last}"
+    return f"{NOT_APPLICABLE}: it has no such figure"
 
 
-def _print_inputs(results: Results, row: Mapping[Any, Any]) -> None:
+def _exact(value: Any) -> str:
+    """An input, with all its digits."""
+    return f"{value:,.12g}" if isinstance(value, float) and not np.isnan(value) else figure(value)
+
+
+def _print_inputs(results: Results, row: Mapping[Any, Any], tags: Mapping[str, str]) -> None:
     _heading("Inputs")
     defaults, rows = row["defaults"].split(), []
     for key in ("exposure", "cover_mm", "water_cement_ratio", "temperature_c"):
-        values = [figure(row.get(f"{name}_{key}")) for name in COMPONENTS]
+        values = [_exact(row.get(f"{name}_{key}")) for name in COMPONENTS]
         both = ", ".join(f"{name} {value}" for name, value in zip(COMPONENTS, values, strict=True))
-        rows.append([key, figure(row.get(key)) or (values[0] if len(set(values)) == 1 else both)])
-    for key in (
-        "load_kn_m",
-        "spans",
-        "replacement_cost",
-        "hazard_distance_km",
-        *results.run["tags"],
-    ):
-        rows.append([key, figure(row.get(key))])
+        rows.append([key, _exact(row.get(key)) or (values[0] if len(set(values)) == 1 else both)])
+    rows += [[key, _exact(row.get(key))] for key in ("load_kn_m", "spans", "replacement_cost")]
+    rows += [
+        ["hazard_distance_km", figure(row.get("hazard_distance_km"))],
+        *map(list, tags.items()),
+    ]
     marked = [[key, value, "default" if key in defaults else ""] for key, value in rows if value]
     print_table(["", "value", ""], marked, ())
     if fragility := results.state_fragility(row["archetype"]):

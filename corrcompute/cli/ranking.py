@@ -15,7 +15,10 @@ def print_ranking(results: Results, top: int) -> None:
     measure, years = record["rank_by"], results.years
     counts = ", ".join(f"{n:,} {status}" for status, n in record["structures"].items() if n)
     click.secho(f"{printable(record['name'])}, {years[0]} to {years[-1]}: {counts}", bold=True)
-    click.echo(f"Conflicts first, then by {MEASURES[measure].meaning}.\n")
+    click.echo(f"Conflicts first, then by {MEASURES[measure].meaning}.")
+    if (wanted := record["settings"]["rank_by"]) not in (None, measure):
+        click.echo(f"The job's rank_by is not used, because not all structures have {wanted}.")
+    click.echo()
     shown = summary.head(top).to_dict("records")
     print_table(
         ["rank", "id", "status", "built", MEASURES[measure].label, "s.e.", "condition now"],
@@ -51,11 +54,13 @@ def print_ranking(results: Results, top: int) -> None:
 
 
 def print_totals(results: Results, tag: str) -> None:
-    by_tag = results.run["totals"]["by_tag"]
+    by_tag, tags = results.run["totals"]["by_tag"], results.run["tags"]
     if tag not in by_tag:
-        hint = suggestion(tag, by_tag) if by_tag else "Add a column to the structures."
-        cause = "has too many values to total" if tag in results.run["tags"] else "is not a tag"
-        raise InputError(Problem(str(results.location), f"{tag!r} {cause}. {hint}"))
+        hint = suggestion(tag, tags) if tags else "Add a column to the structures."
+        message = f"{tag!r} is not a tag. {hint}"
+        if tag in tags:
+            message = f"{tag!r} has too many values to total. Sum them from summary.csv."
+        raise InputError(Problem(str(results.location), message))
     groups = sorted(by_tag[tag].items(), key=lambda item: -item[1].get("discounted_loss", 0))
     columns = {
         "structures": "structures",
@@ -66,3 +71,6 @@ def print_totals(results: Results, tag: str) -> None:
     }
     rows = [[value or "(blank)", *(total.get(key) for key in columns)] for value, total in groups]
     print_table([tag, *columns.values()], rows, right=range(1, 6))
+    counted = sum(total["structures"] for _, total in groups)
+    if skipped := results.run["totals"]["portfolio"]["structures"] - counted:
+        click.echo(f"Not in this table: {skipped:,} skipped, whose tags were not read.")

@@ -12,6 +12,8 @@ from corrcompute.cli.frame import printable
 @click.option("--by", metavar="TAG", help="Show the totals for each value of a tag instead.")
 def show(out: str, structure: str | None, top: int, by: str | None) -> None:
     """Print the ranking in OUT, or explain one structure."""
+    if structure is not None and by is not None:
+        raise click.UsageError("Give an ID or --by, not both.")
     from corrcompute.cli.explain import print_structure
     from corrcompute.cli.ranking import print_ranking, print_totals
     from corrcompute.formats.results.reader import open_results

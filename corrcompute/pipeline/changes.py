@@ -6,14 +6,18 @@ from typing import Any
 import pandas as pd
 
 from corrcompute.formats.results.reader import Results
+from corrcompute.formats.results.thresholds import applies
 
 _MOST_LISTED = 200
+_ASSESSED = ("ok", "conflict")
 
 
 def changes_since(previous: Results, summary: pd.DataFrame, first_year: int) -> dict[str, Any]:
     """Each list is cut short, worst first; `counts` has its whole length."""
     before, now = previous.summary.set_index("id"), summary.set_index("id")
-    both = now.index[now.index.isin(before.index)]
+    had_figures = now.index.isin(before.index[before["status"].isin(_ASSESSED)])
+    has_figures = now["status"].isin(_ASSESSED).to_numpy()
+    both = now.index[had_figures & has_figures]  # a rank without figures says nothing of risk
     conflicts = now["conflict"].fillna("")
     earlier = before["conflict"].reindex(now.index, fill_value="")
     moves = (now.loc[both, "rank"] - before.loc[both, "rank"]).abs()
@@ -24,11 +28,15 @@ def changes_since(previous: Results, summary: pd.DataFrame, first_year: int) -> 
             if not _named(text) <= _named(earlier[name])
         ],
         "cleared_conflicts": list(now.index[(earlier != "") & (now["status"] == "ok")]),
+        "newly_without_figures": list(now.index[had_figures & ~has_figures]),
+        "newly_with_figures": list(
+            now.index[now.index.isin(before.index) & ~had_figures & has_figures]
+        ),
         "rank_moves": [
             {"id": name, "before": int(before["rank"][name]), "now": int(now["rank"][name])}
             for name in moves[moves > 0].sort_values(ascending=False, kind="stable").index
         ],
-        "thresholds": _thresholds(before, now, previous.years[0], first_year),
+        "thresholds": _thresholds(previous, before, now, first_year),
         "added": list(now.index[~now.index.isin(before.index)]),
         "removed": list(before.index[~before.index.isin(now.index)]),
     }
@@ -46,9 +54,10 @@ def describe_changes(changes: dict[str, Any], most: int = 5) -> list[str]:
     return [
         f"Since {changes['since']}: {found or 'no change'}.",
         *(f"New conflict: {c['id']}: {c['conflict']}" for c in changes["new_conflicts"][:most]),
+        *(f"No figures now: {name}." for name in changes.get("newly_without_figures", ())[:most]),
         *(
             f"Threshold {t['threshold']}: {t['id']} reaches it in {t['now']} "
-            f"(before: {t['before'] or 'not by the horizon'})."
+            f"(before: {_year_before(t)})."
             for t in changes["thresholds"][:most]
         ),
         *(
@@ -58,24 +67,41 @@ def describe_changes(changes: dict[str, Any], most: int = 5) -> list[str]:
     ]
 
 
+def _year_before(change: dict[str, Any]) -> str:
+    return str(
+        change["before"] or ("not known" if "before_unknown" in change else "not by the horizon")
+    )
+
+
 def _named(conflict: str) -> set[str]:
     """The inspections that a text of conflicts names, without their probabilities."""
     return {part.rpartition(". ")[2] for part in conflict.split(", which ")[:-1]}
 
 
 def _thresholds(
-    before: pd.DataFrame, now: pd.DataFrame, year_before: int, year_now: int
+    previous: Results, before: pd.DataFrame, now: pd.DataFrame, year_now: int
 ) -> list[dict[str, Any]]:
     """Those that are reached now and were not then, or that will be reached sooner."""
     found = []
-    for column in now.columns.intersection(before.columns):
-        if column.startswith("threshold_") and now[column].dtype.kind in "fi":
-            then = before[column].reindex(now.index).fillna(math.inf)
-            crossed = (now[column] <= year_now) & (then > year_before)
-            for name, year in now[column][crossed | (now[column] < then)].items():
-                earlier = None if math.isinf(then[name]) else int(then[name])
-                threshold = column.removeprefix("threshold_").removesuffix("_year")
-                found.append(
-                    {"id": name, "threshold": threshold, "before": earlier, "now": int(year)}
-                )
+    for threshold, keys in previous.run["settings"]["thresholds"].items():
+        column = f"threshold_{threshold}_year"
+        if column not in now or now[column].dtype.kind not in "fi":  # it may be a tag by now
+            continue
+        then = before[column].reindex(now.index).fillna(math.inf)
+        crossed = (now[column] <= year_now) & (then > previous.years[0])
+        changed = now[column][crossed | (now[column] < then)]
+        known = _with_figure(previous, keys) if len(changed) else set()
+        for name, year in changed.items():
+            earlier = None if math.isinf(then[name]) else int(then[name])
+            change = {"id": name, "threshold": threshold, "before": earlier, "now": int(year)}
+            found.append(change if name in known else change | {"before_unknown": True})
     return sorted(found, key=lambda each: each["now"])
+
+
+def _with_figure(results: Results, threshold: dict[str, Any]) -> set[str]:
+    """The structures for which a blank year meant that the threshold was not reached."""
+    ids: set[str] = set()
+    for part in results.chunks():
+        has = applies(part[threshold["quantity"]].to_numpy(), threshold)
+        ids.update(part["structure"].to_numpy()[has].tolist())
+    return ids

@@ -49,7 +49,10 @@ def ranked(summary: pd.DataFrame, tags: pd.DataFrame, measure: str) -> pd.DataFr
 
 
 def totals(summary: pd.DataFrame, tags: list[str]) -> dict[str, Any]:
-    """Counts and losses, of the portfolio and by each tag that has few enough values."""
+    """Counts and losses, of the portfolio and by each tag that has few enough values.
+
+    A skipped structure's tags were never read, so it is in no tag's group.
+    """
 
     def total(part: pd.DataFrame) -> dict[str, Any]:
         counts = {"structures": len(part), "conflicts": int((part["status"] == "conflict").sum())}
@@ -62,11 +65,15 @@ def totals(summary: pd.DataFrame, tags: list[str]) -> dict[str, Any]:
 
     wanted = ["status", "expected_loss_now", "discounted_loss"]
     figures = summary[[name for name in wanted if name in summary]]
+    tagged = summary["status"] != "skipped"
     return {
         "portfolio": total(figures),
         "by_tag": {
-            tag: {str(value): total(part) for value, part in figures.groupby(summary[tag])}
+            tag: {
+                str(value): total(part)
+                for value, part in figures[tagged].groupby(summary[tag][tagged])
+            }
             for tag in tags
-            if summary[tag].nunique() <= _MOST_GROUPS
+            if summary[tag][tagged].nunique() <= _MOST_GROUPS
         },
     }

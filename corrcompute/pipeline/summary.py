@@ -5,9 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from corrcompute.formats.job.settings import Threshold
+from corrcompute.formats.results.thresholds import (
+    NOT_APPLICABLE,
+    NOT_REACHED,
+    REACHED,
+    applies,
+    watched,
+)
 from corrcompute.models.base import Assessment, Cell, Outlook
 from corrcompute.models.structure import Structure
-from corrcompute.models.vocabulary import COMPONENTS, COORDINATES
 from corrcompute.risk.decisions import first_year_above
 
 
@@ -37,19 +43,15 @@ def assessed_row(
     row |= {"reason": result.reason, "conflict": " ".join(result.conflicts)}
     row["notes"] = " ".join(result.notes)
     for name, threshold in thresholds.items():
-        row[f"threshold_{name}_year"] = _crossing_year(threshold, result, outlook) or np.nan
+        year, status = _crossing(threshold, result, outlook)
+        row |= {f"threshold_{name}_year": year, f"threshold_{name}_status": status}
     return row | result.summary | _place(structure)
 
 
-def _crossing_year(threshold: Threshold, result: Assessment, outlook: Outlook) -> int | None:
-    values = result.variables.get(threshold.quantity)
-    if values is None:
-        return None
-    if threshold.state_dimension and threshold.state:
-        place = COORDINATES[threshold.state_dimension].index(threshold.state)
-        exclusive = threshold.state_dimension == "state"  # the others are exceedances already
-        values = values[..., place:].sum(axis=-1) if exclusive else values[..., place]
-    if values.ndim > 1:
-        named = threshold.component
-        values = values[COMPONENTS.index(named)] if named else values.max(axis=0)
-    return first_year_above(values, threshold.above, outlook.years)
+def _crossing(threshold: Threshold, result: Assessment, outlook: Outlook) -> tuple[float, str]:
+    """The year, or NaN; and the status, which tells the two causes of a NaN apart."""
+    values, keys = result.variables.get(threshold.quantity), vars(threshold)
+    if values is None or not applies(values, keys):
+        return np.nan, NOT_APPLICABLE
+    year = first_year_above(watched(values, keys), threshold.above, outlook.years)
+    return (np.nan, NOT_REACHED) if year is None else (year, REACHED)

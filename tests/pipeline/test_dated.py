@@ -44,6 +44,24 @@ def test_dated_runs_keep_a_pointer_and_say_what_changed(run_job, tmp_path):
         run_job(rows("a"), out=tmp_path)
 
 
+def test_a_structure_without_figures_has_not_become_safer(run_job, tmp_path):
+    def changes(**zones):
+        lines = [f"{name},four-span-bridge,1900,{zone}" for name, zone in zones.items()]
+        job = THRESHOLD.replace("critical", "initial")
+        results = run_job(
+            table(HEADER, *lines), job=job, out=tmp_path, dated=True, skip_invalid=True
+        )
+        return results.run.get("changes")
+
+    changes(lost="splash", back="typo", wetter="none")
+    found = changes(lost="typo", back="splash", wetter="splash")
+    assert (found["newly_without_figures"], found["newly_with_figures"]) == (["lost"], ["back"])
+    assert found["rank_moves"] == []
+    shown = cli("show", tmp_path).stdout
+    assert "back reaches it in 2026 (before: not known)" in shown
+    assert "wetter reaches it in 2026 (before: not by the horizon)" in shown
+
+
 def test_pruning_removes_only_what_it_is_told_to(write_job, scheduler, tmp_path):
     jobs = [
         write_job(table(HEADER, f"a,four-span-bridge,1980,{zone}")) for zone in ("none", "tidal")

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.report.reading import assert_estimate, section, text, tiles
+from tests.report.figures import assert_estimate
+from tests.report.reading import section, text, tiles
 
 pytestmark = pytest.mark.xdist_group("browser")
 

@@ -12,6 +12,7 @@ def test_the_report_shows_what_the_cores_changed(run_job, open_report):
     assert [row.split()[0] for row in listed.all_inner_texts()] == ["a", "b"]
     listed.get_by_role("link", name="a", exact=True).click()
     line = page.get_by_role("row").filter(has_text="Median diffusion at 28 days")
+    line.wait_for()
     shown = [float(cell) for cell in line.get_by_role("cell").all_inner_texts()[-2:]]
     row = results.structure("a")
     expected = [row[f"diffusion_mm2_year_{word}_cores"] for word in ("without", "with")]

@@ -7,16 +7,8 @@ import pytest
 
 from corrcompute.models.vocabulary import COMPONENTS, SCREENING_NOTICE
 from corrcompute.report.packing import pack_series
-from tests.report.reading import (
-    assert_estimate,
-    assert_rounded,
-    cells,
-    records,
-    section,
-    text,
-    tiles,
-    visit,
-)
+from tests.report.figures import assert_estimate, assert_rounded
+from tests.report.reading import cells, records, section, text, tiles, visit
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -57,7 +49,7 @@ def test_the_table_pages_sorts_and_searches(example_results, open_report):
         assert_rounded(shown["Discounted loss"], row["discounted_loss"])
         year = row["threshold_corroded_year"]
         expected = "not by 2076" if np.isnan(year) else f"{year:.0f}".replace("2026", "by 2026")
-        assert shown["Year “corroded”"] == ("\u2013" if row["beam_table"] else expected)
+        assert shown["Year “corroded”"] == ("not applicable" if row["beam_table"] else expected)
     table.get_by_role("button", name="Discounted loss").press("Enter")
     assert ids() == list(summary.nlargest(25, "discounted_loss")["id"])
     table.get_by_role("button", name="Year “corroded”").click()

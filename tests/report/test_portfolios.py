@@ -11,16 +11,8 @@ from corrcompute.models.vocabulary import STATES
 from corrcompute.report.page import write_page
 from corrcompute.report.registry import find_sections
 from corrcompute.report.view import View
-from tests.report.reading import (
-    assert_estimate,
-    assert_rounded,
-    cells,
-    records,
-    section,
-    text,
-    tiles,
-    visit,
-)
+from tests.report.figures import assert_estimate, assert_rounded
+from tests.report.reading import cells, records, section, text, tiles, visit
 
 pytestmark = pytest.mark.xdist_group("browser")
 

@@ -11,7 +11,8 @@ from corrcompute.formats.results.writer import ResultsWriter
 from corrcompute.report.page import write_page
 from corrcompute.report.registry import find_sections
 from corrcompute.report.view import View
-from tests.report.reading import assert_estimate, cells, section, text, visit
+from tests.report.figures import assert_estimate
+from tests.report.reading import cells, section, text, visit
 
 pytestmark = pytest.mark.xdist_group("browser")
 

@@ -50,14 +50,9 @@ class Threshold(Schema):
     """Either one, if it is left out."""
     above: PositiveFloat
 
-    @property
-    def state_dimension(self) -> str | None:
-        last = VARIABLES[self.quantity].dims[-1]
-        return None if last == "year" else last
-
     @model_validator(mode="after")
     def _check(self) -> Self:
-        states = COORDINATES[self.state_dimension] if self.state_dimension else ()
+        states = COORDINATES.get(VARIABLES[self.quantity].dims[-1], ())
         if states and self.state not in states:
             raise ValueError(
                 f"{self.quantity} needs a state. {suggestion(self.state or '', states)}"

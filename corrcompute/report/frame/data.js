@@ -78,12 +78,14 @@ report.open = async (row) => {
     return values.every(Number.isNaN) ? null : values;
   }
 
+  /** Whether any of its series is there: a beam may have only the last limit state. */
   function has(name) {
-    const first = (report.variables[name]?.dims ?? []).map((dim) => [
-      dim,
-      report.coordinates[dim][0],
-    ]);
-    return series(name, Object.fromEntries(first)) !== null;
+    const places = (report.variables[name]?.dims ?? []).reduce(
+      (found, dim) =>
+        found.flatMap((at) => report.coordinates[dim].map((label) => ({ ...at, [dim]: label }))),
+      [{}],
+    );
+    return places.some((at) => series(name, at) !== null);
   }
 
   return {

@@ -18,7 +18,8 @@ report.describeThreshold = ({ quantity, state, component, above }) => {
       damage_rate: `the yearly rate of ${state} damage or worse`,
       damage_probability: `the chance of ${state} damage or worse since ${report.now}`,
       expected_loss: "the expected loss per year",
-    }[quantity] ?? [quantity.replaceAll("_", " "), state].filter(Boolean).join(", ");
+      failure_probability: `the chance of having passed the limit state ${state}`,
+    }[quantity];
   return `${what} reaches ${level}`;
 };
 
@@ -63,6 +64,7 @@ report.variableChart = (
     .filter(
       ([, each]) => each.quantity === name && (!each.component || each.component === at.component),
     )
+    .filter(([, { state }]) => !state || series.some(({ label }) => label === state))
     .map(([key, { above, state }]) => ({
       value: above,
       label: `threshold “${key}”: ${state ? `${state} or worse, ` : ""}${(options.format ?? format.figure)(above, 6)}`,

@@ -64,8 +64,7 @@ report.explainers.push((row, long) => {
       factors.map((factor) => FACTORS[factor.name][2]),
       report.measure.name === "severe_probability"
         ? "Their product is its loss ratio, which the ranking does not use."
-        : !format.missing(row[report.measure.name]) &&
-            "Their product is the figure that it is ranked by.",
+        : "Their product is the figure that it is ranked by.",
     ),
   ];
 });

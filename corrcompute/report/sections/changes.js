@@ -1,10 +1,11 @@
 // What changed since the run before.
 
 const { h, format, link } = report;
-const year = (value) => (value == null ? "not reached" : String(value));
 const KINDS = [
   ["new_conflicts", "New conflicts", ({ id, conflict }) => [link(id), " ", conflict]],
   ["cleared_conflicts", "Conflicts cleared", link],
+  ["newly_without_figures", "Now failed or skipped", link],
+  ["newly_with_figures", "No longer failed or skipped", link],
   [
     "rank_moves",
     "Moved in the ranking",
@@ -16,9 +17,9 @@ const KINDS = [
   [
     "thresholds",
     "Threshold years",
-    ({ id, threshold, before, now }) => [
+    ({ id, threshold, before, before_unknown: unknown, now }) => [
       link(id),
-      ` “${threshold}”: was ${year(before)}, now ${year(now)}`,
+      ` “${threshold}”: was ${before ?? (unknown ? "not known" : "not reached")}, now ${now}`,
     ],
   ],
   ["added", "Added", link],

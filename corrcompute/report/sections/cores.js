@@ -50,8 +50,15 @@ report.portfolioSection({
   order: 45,
   applies: () => report.rows.some(cored),
   draw() {
-    const measure = report.measure.name;
-    const change = (row) => Math.abs(row[measure] - row[`${measure}_without_cores`]);
+    // A standing has no value without cores, so each row takes the figure behind its own.
+    const byStanding = report.measure.name === "standing";
+    const own = (row) => (row.beam_table ? "severe_probability" : "extensive_fragility_mean");
+    const figures = (row) =>
+      ["_without_cores", ""].map((end) => row[(byStanding ? own(row) : report.measure.name) + end]);
+    const change = (row) => Math.abs(figures(row).reduce((before, after) => after - before));
+    const meaning = byStanding
+      ? "a beam's probability of failure, and a bridge's of extensive damage at the reference intensity"
+      : report.measure.meaning;
     const rows = report.rows.filter(cored).toSorted((a, b) => change(b) - change(a));
     const times = (value) => `× ${format.figure(value)}`;
     return [
@@ -59,7 +66,7 @@ report.portfolioSection({
         "p.muted",
         {},
         `Cores bear on ${rows.length} of the structures that this report has in detail. ` +
-          `The largest changes come first. The last two columns are ${report.measure.meaning}.`,
+          `The largest changes come first. The last two columns are ${meaning}.`,
       ),
       report.table(
         ["Structure", "Cores", "Surface chloride#", "Diffusion#", "Without cores#", "With cores#"],
@@ -70,8 +77,7 @@ report.portfolioSection({
             source(row),
             times(ratio(row, "surface_chloride_pct_binder")),
             times(ratio(row, "diffusion_mm2_year")),
-            format.figure(row[`${measure}_without_cores`]),
-            format.figure(row[measure]),
+            ...figures(row).map((value) => report.measureFormat(value)),
           ]),
       ),
     ];

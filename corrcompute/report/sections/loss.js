@@ -8,14 +8,14 @@ const nameOf = (group) =>
 function coverage() {
   const unassessed = counts.failed + counts.skipped;
   const unpriced = report.total - unassessed - payload.withLoss;
+  const noHazard = report.notice && !report.run.settings.hazard.length;
   if (!anyLoss) {
-    return report.run.settings.hazard.length
-      ? "No structure has a loss: that needs a seismic fragility and a replacement cost."
-      : "No structure has a loss: that needs a hazard file and replacement costs.";
+    const hazard = noHazard ? ", and for a bridge a hazard file" : "";
+    return `No structure has a loss: that needs a replacement cost${hazard}.`;
   }
   if (!unassessed && !unpriced) return "Every structure has a loss and is in these sums. ";
   const causes = [
-    unpriced && `${format.exact(unpriced)} without a replacement cost or a seismic fragility`,
+    unpriced && `${format.exact(unpriced)} without a replacement cost${noHazard ? " or a hazard file" : ""}`,
     unassessed && `${format.exact(unassessed)} failed or skipped`,
   ];
   return h(

@@ -2,26 +2,20 @@
 
 const { h, format, measure } = report;
 const explanations = (row, long) => report.explainers.map((explain) => explain(row, long));
-const unmeasured = (row) =>
-  format.missing(row[measure.name]) &&
-  "It lacks the figure that the ranking uses, so its rank says nothing of its risk. ";
 
 function basis() {
-  const { lacking, assessed } = payload;
-  const lacks = (number) =>
-    format.count(number, "assessed structure lacks", "assessed structures lack");
+  const { lackingLoss, assessed } = payload;
+  const wanted = report.run.settings.rank_by;
+  const lacks = format.count(lackingLoss, "assessed structure lacks", "assessed structures lack");
   return [
     `Ranked by ${measure.meaning}${report.counts.conflict ? ", after the conflicts" : ""}. `,
-    lacking.measure > 0 &&
-      h(
-        "b",
-        {},
-        `${lacks(lacking.measure)} this figure, and come after those that have it, whatever their risk. `,
-      ),
-    !report.run.settings.rank_by &&
-      lacking.loss > 0 &&
-      lacking.loss < assessed &&
-      `Loss itself is not used, because ${lacks(lacking.loss)} one. `,
+    wanted &&
+      wanted !== measure.name &&
+      h("b", {}, `The job's rank_by is not used, because not all structures have ${wanted}. `),
+    !wanted &&
+      lackingLoss > 0 &&
+      lackingLoss < assessed &&
+      `Loss itself is not used, because ${lacks} one. `,
     report.run.settings.hazard.length === 0 &&
       report.notice &&
       "The job has no hazard, so the ranking ignores how often each site shakes. ",
@@ -41,7 +35,6 @@ const entry = (row) => [
     "div.why",
     {},
     row.status === "conflict" && h("b", {}, "Ranked here for its conflict. "),
-    unmeasured(row),
     format.prose(row.reason),
   ),
   h("div.factors", {}, explanations(row, false)),
@@ -101,7 +94,7 @@ report.structureSection({
           "div",
           {},
           h("h3", {}, "Why it ranks here"),
-          h("p.why", {}, unmeasured(row), format.prose(row.reason)),
+          h("p.why", {}, format.prose(row.reason)),
           h("p.muted", {}, report.ERROR_NOTE),
         ),
         h("div", {}, explanations(row, true)),

@@ -1,4 +1,4 @@
-"""How many structures have the figure that they are ranked by."""
+"""How many assessed structures have no loss to be ranked by."""
 
 from typing import Any
 
@@ -9,8 +9,5 @@ from corrcompute.report.view import View
 
 def payload(view: View) -> dict[str, Any]:
     assessed = (view.status == "ok") | (view.status == "conflict")
-    lacking = {
-        key: np.count_nonzero(assessed & np.isnan(view.figures(name)))
-        for key, name in (("measure", view.run["rank_by"]), ("loss", "discounted_loss"))
-    }
-    return {"lacking": lacking, "assessed": assessed.sum()}
+    lacking = np.count_nonzero(assessed & np.isnan(view.figures("discounted_loss")))
+    return {"lackingLoss": lacking, "assessed": assessed.sum()}

@@ -12,6 +12,7 @@ function text(value) {
   if (Array.isArray(value)) return value.map(text).join(", ");
   if (typeof value === "object")
     return Object.entries(value)
+      .filter(([, each]) => each != null)
       .map(([key, each]) => `${key} ${text(each)}`)
       .join(", ");
   return String(value);

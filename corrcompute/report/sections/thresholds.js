@@ -3,7 +3,7 @@
 const { h, format } = report;
 const thresholds = Object.entries(report.run.settings.thresholds);
 
-/** Infinity if it is not reached, and null if the structure lacks the quantity. */
+/** Infinity if it is not reached, and null if the structure lacks the figure. */
 const yearOf = (row, name) =>
   row[`threshold_${name}_year`] ?? (payload[name][row.index] ? Infinity : null);
 
@@ -17,13 +17,14 @@ for (const [name] of thresholds) {
     show(row) {
       const year = yearOf(row, name);
       if (year === Infinity) return h("span.muted", {}, `not by ${report.horizon}`);
-      return year === null ? "–" : year === report.now ? `by ${year}` : String(year);
+      if (year === null) return row.assessed ? h("span.muted", {}, "not applicable") : "–";
+      return year === report.now ? `by ${year}` : String(year);
     },
   });
 }
 
 function inWords(year) {
-  if (year === null) return "not known: this structure has no such figure";
+  if (year === null) return "not applicable: it has no such figure, so the year is not known";
   if (year === Infinity) return `not reached by ${report.horizon}`;
   return h("b", {}, year === report.now ? `${year} or earlier` : String(year));
 }

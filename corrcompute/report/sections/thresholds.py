@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
+from corrcompute.formats.results.thresholds import applies
 from corrcompute.report.view import View
 
 
 def payload(view: View) -> dict[str, Any]:
     return {
-        name: np.isfinite(view.array(each["quantity"]).reshape(len(view.places), -1)).any(axis=1)
+        name: applies(view.array(each["quantity"]), each)
         for name, each in view.run["settings"]["thresholds"].items()
     }

@@ -1,0 +1,33 @@
+"""Which figure a threshold of the job watches, and whether a structure has that figure."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corrcompute.arrays import Floats
+from corrcompute.models.vocabulary import COMPONENTS, COORDINATES, VARIABLES
+
+REACHED, NOT_REACHED, NOT_APPLICABLE = "reached", "not reached", "not applicable"
+
+
+def watched(values: Floats, threshold: Mapping[str, Any]) -> Floats:
+    """(..., year), from the threshold's quantity for one structure or several.
+
+    `threshold` has the keys of the job file.
+    """
+    dims = VARIABLES[threshold["quantity"]].dims
+    if state := threshold.get("state"):
+        place = COORDINATES[dims[-1]].index(state)
+        exclusive = dims[-1] == "state"  # the others are exceedances already
+        values = values[..., place:].sum(axis=-1) if exclusive else values[..., place]
+    if "component" in dims:
+        named = threshold.get("component")
+        values = values[..., COMPONENTS.index(named), :] if named else values.max(axis=-2)
+    return values
+
+
+def applies(values: Floats, threshold: Mapping[str, Any]) -> NDArray[np.bool_]:
+    """False where the figure is NaN, which is below no limit and above none."""
+    return np.asarray(~np.isnan(watched(values, threshold)).any(axis=-1))
