@@ -4,9 +4,10 @@ READY := .venv/.ready
 
 .PHONY: demo test lint pins clean
 
+# Only the first run goes through Prefect, whose server takes longer to start than a rerun takes.
 demo: $(READY)
 	@test -f demo/job.toml || $(BIN)/corrcompute init demo >/dev/null 2>&1
-	@$(BIN)/corrcompute run demo/job.toml --prefect
+	@$(BIN)/corrcompute run demo/job.toml $$(test -d demo/results || echo --prefect)
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist loadgroup

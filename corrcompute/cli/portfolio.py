@@ -51,6 +51,8 @@ def check(job: str, store: str | None, skip_invalid: bool) -> None:
         f"Tables: {len(recipes):,} needed, {len(recipes) - len(missing):,} stored, "
         f"{len(missing):,} to compute ({sum(recipe.samples for recipe in missing):,} samples)."
     )
+    if loaded.settings.tolerance:
+        click.echo("A structure that misses the tolerance with these goes on to larger ones.")
 
 
 @click.command()

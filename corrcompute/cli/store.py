@@ -73,11 +73,14 @@ def prune(
     """
     from corrcompute.engine import upkeep
     from corrcompute.formats.job import load_job
+    from corrcompute.pipeline.tolerance import larger_recipes
 
     store = _open(place)
-    needed = {key for job in keep for key in load_job(job).recipes} if keep else None
+    needed = {
+        key for job in map(load_job, keep) for key in job.recipes | larger_recipes(job.families)
+    }
     age = None if older_than_days is None else timedelta(days=older_than_days)
-    chosen = upkeep.prunable(upkeep.list_entries(store, verify=True), needed, age)
+    chosen = upkeep.prunable(upkeep.list_entries(store, verify=True), needed if keep else None, age)
     for entry in () if dry_run else chosen:
         upkeep.remove(store, entry)
     _print(chosen, as_json, "would be removed" if dry_run else "removed")

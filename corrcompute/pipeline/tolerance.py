@@ -5,7 +5,9 @@ Each structure goes by its own error to the tables of its own size, so no other 
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 
+from corrcompute.engine.table import Recipe, with_needs
 from corrcompute.models.base import Assessment
 from corrcompute.models.family import Family
 from corrcompute.models.structure import Structure
@@ -13,6 +15,17 @@ from corrcompute.models.structure import Structure
 MOST_DOUBLINGS = 8
 _ERRORS = {"corrosion_state_se": slice(None), "failure_probability_se": slice(-1, None)}
 """Along each one's last axis: every corrosion state, and the ultimate limit state."""
+
+
+def larger_recipes(families: Iterable[Family]) -> dict[str, Recipe]:
+    """By key, every table that a run might add to the first ones."""
+    return with_needs(
+        recipe
+        for family in families
+        if family.sampling.tolerance is not None
+        for doublings in range(1, MOST_DOUBLINGS + 1)
+        for recipe in family.refined(family.structures, doublings).design.recipes.values()
+    )
 
 
 class Shortfall:

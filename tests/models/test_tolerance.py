@@ -11,7 +11,7 @@ from corrcompute.models.base import Sampling
 from corrcompute.models.structure import Overrides
 from corrcompute.sampling.replicates import BLOCK_SAMPLES, REPLICATES, SobolBlock
 from corrcompute.sampling.streams import Block
-from tests.helpers import HEADER, SEEN, table
+from tests.helpers import HEADER, SEEN, cli, table
 
 pytestmark = pytest.mark.xdist_group("tolerance")
 
@@ -21,7 +21,7 @@ SEEN_ROWS = [
     "rare,1965,bearings,state,1,1",
     "alarm,1930,columns,state,3,",
 ]
-CENTURY = "year = 1920\nhorizon_years = 100\n"
+JOB = "year = 1920\nhorizon_years = 100\ntolerance = 0.004"
 
 
 def test_kept_paths_give_the_years_of_a_walk():
@@ -47,7 +47,7 @@ def test_rotated_scores_are_standard_normal_and_later_blocks_go_on():
 
 @pytest.fixture(scope="module")
 def results(run_job):
-    return run_job(table(HEADER, *ROWS), table(SEEN, *SEEN_ROWS), f"{CENTURY}tolerance = 0.004")
+    return run_job(table(HEADER, *ROWS), table(SEEN, *SEEN_ROWS), JOB)
 
 
 def test_every_structure_meets_the_tolerance_with_the_samples_that_it_needs(results):
@@ -56,18 +56,29 @@ def test_every_structure_meets_the_tolerance_with_the_samples_that_it_needs(resu
         results.structure("rare")["bearings_table"] != results.structure("plain")["bearings_table"]
     )
     states = results.dataset["corrosion_state"].sel(component="bearings")
-    assert states.sel(structure="plain", year=2020).values == pytest.approx(
-        [0.066, 0.356, 0.4, 0.178], abs=3 * 0.004
-    )
     assert states.sel(structure="rare", year=2000).values == pytest.approx(
         [0, 0.994, 0.006, 0], abs=0.005
     )
     assert results.structure("alarm")["status"] == "conflict"
 
 
+def test_a_tight_tolerance_gives_the_independent_values(run_job):
+    data = run_job(table(HEADER, ROWS[0]), job=JOB.replace("0.004", "0.0005")).dataset
+    assert float(data["corrosion_state_se"].max()) <= 0.0005
+    at_100 = data["corrosion_state"].sel(structure="plain", year=2020).values
+    assert at_100[0] == pytest.approx([0.066, 0.558, 0.308, 0.068], abs=0.002)
+    assert at_100[1] == pytest.approx([0.066, 0.356, 0.4, 0.178], abs=0.002)
+
+
+def test_pruning_keeps_the_larger_tables_of_a_job(results, shared_store):
+    job = results.location.path.with_name("job.toml")
+    listed = cli("store", "prune", shared_store, "--keep", job, "--dry-run", "--json")
+    assert listed.exit_code == 0
+    assert [key for key in results.summary["bearings_table"] if key in listed.stdout] == []
+
+
 def test_the_bits_depend_on_neither_cluster_nor_other_rows(results, run_job, tmp_path):
-    job = f"{CENTURY}tolerance = 0.004"
-    alone = run_job(table(HEADER, ROWS[0]), job=job, store=tmp_path, workers=1).dataset
+    alone = run_job(table(HEADER, ROWS[0]), job=JOB, store=tmp_path, workers=1).dataset
     xr.testing.assert_identical(alone, results.dataset.sel(structure=["plain"]))
 
 

@@ -59,6 +59,20 @@ def test_a_second_run_and_new_inspections_compute_no_table(first, write_quick_ex
     assert (seen.run["tables_computed"], seen.structure("U-002")["status"]) == (0, "conflict")
 
 
+def test_a_rerun_in_a_new_process_compiles_nothing_and_starts_no_cluster(first, tmp_path):
+    script = """
+import sys
+from numba.core.event import install_recorder
+with install_recorder("numba:compile") as compiled:
+    import corrcompute
+    corrcompute.run(*sys.argv[1:])
+print([event.data["dispatcher"] for _, event in compiled.buffer], "distributed" in sys.modules)
+"""
+    command = [sys.executable, "-c", script, first.location.path.parent, tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("[] False\n", "")
+
+
 def test_a_killed_run_resumes_from_its_checkpoint_to_the_same_bits(write_job, scheduler, tmp_path):
     job = write_job(
         table(f"{HEADER},bearings_exposure", "a,four-span-bridge,1970,splash,none"),

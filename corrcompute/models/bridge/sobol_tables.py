@@ -52,6 +52,7 @@ class SobolLivesRecipe(LivesRecipe):
     kind: ClassVar[str] = "bridge-sobol-lives"
     version: ClassVar[int] = 1
     block_samples: ClassVar[int] = BLOCK_SAMPLES
+    quick_blocks: ClassVar[bool] = False  # a large table has more blocks than a worker keeps
 
     def block(self, index: int) -> SobolBlock:
         names = tuple(f"{self.component.stream}.{name}" for name in _SENSITIVITIES)

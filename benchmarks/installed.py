@@ -1,0 +1,59 @@
+"""Install the last commit from a wheel and from a git URL, and run every example away from it.
+
+Each way takes about five minutes on two cores. The two must give the same rankings.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from corrcompute.examples import EXAMPLES
+
+CHECKOUT = Path(__file__).parents[1]
+UV = Path(sys.executable).with_name("uv")
+
+
+def call(folder: Path, *command: object) -> None:
+    own = ("PYTHON", "CORRCOMPUTE_", "PREFECT_", "VIRTUAL_ENV")
+    plain = {name: value for name, value in os.environ.items() if not name.startswith(own)}
+    words = list(map(str, command))
+    done = subprocess.run(words, cwd=folder, env=plain, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr}")
+
+
+def built_wheel(folder: Path) -> Path:
+    with tempfile.TemporaryDirectory() as clone:
+        call(folder, "git", "clone", CHECKOUT, clone)
+        call(folder, UV, "build", "--wheel", clone, "--out-dir", folder)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+def rankings(folder: Path, source: object) -> dict[str, bytes]:
+    folder.mkdir()
+    call(folder, UV, "venv", "--python", sys.executable, "venv")
+    call(folder, UV, "pip", "install", "--compile-bytecode", "--python", "venv", source)
+    for name in EXAMPLES:
+        start = time.perf_counter()
+        call(folder, "venv/bin/corrcompute", "init", name, "--example", name)
+        call(folder, "venv/bin/corrcompute", "run", f"{name}/job.toml")
+        print(f"{folder.name}: {name} ran in {time.perf_counter() - start:.0f} s", flush=True)
+    return {name: (folder / name / "results/summary.csv").read_bytes() for name in EXAMPLES}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        root = Path(name)
+        from_wheel = rankings(root / "wheel", built_wheel(root))
+        from_git = rankings(root / "git", f"git+{CHECKOUT.as_uri()}")
+    if differing := [name for name in EXAMPLES if from_wheel[name] != from_git[name]]:
+        raise SystemExit(f"the rankings differ: {', '.join(differing)}")
+    print("The rankings are the same, to the byte.")
+
+
+if __name__ == "__main__":
+    main()
