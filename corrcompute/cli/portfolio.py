@@ -16,6 +16,7 @@ from corrcompute.cli.options import (
     store_option,
 )
 from corrcompute.examples import EXAMPLES, write_example
+from corrcompute.phrases import counted
 
 
 @click.command()
@@ -45,9 +46,10 @@ def check(job: str, store: str | None, skip_invalid: bool) -> None:
     missing = missing_tables(recipes, TableStore(store_location(store, loaded.location.parent)))
     seen = sum(len(each.inspections) for family in loaded.families for each in family.structures)
     skipped = f", {len(loaded.skipped):,} skipped" if loaded.skipped else ""
+    structures = counted(loaded.structure_count, "structure")
     click.echo(
-        f"{printable(loaded.name)} is valid: {loaded.structure_count:,} structures{skipped}, "
-        f"{seen:,} inspections.\n"
+        f"{printable(loaded.name)} is valid: {structures}{skipped}, "
+        f"{counted(seen, 'inspection')}.\n"
         f"Tables: {len(recipes):,} needed, {len(recipes) - len(missing):,} stored, "
         f"{len(missing):,} to compute ({sum(recipe.samples for recipe in missing):,} samples)."
     )
@@ -73,7 +75,8 @@ def run(prefect: bool, **options: Any) -> None:
     results = corrcompute.open_results(done["out"]) if isinstance(done, dict) else done
     print_ranking(results, 20)
     record = results.run
-    tables = f"{record['tables_computed']:,} tables computed, {record['tables_reused']:,} reused"
+    computed = counted(record["tables_computed"], "table")
+    tables = f"{computed} computed, {record['tables_reused']:,} reused"
     tell([f"{tables}. Results are in {printable(results.location)}."])
     if not results.is_whole:
         raise SystemExit(Exit.PARTLY_DONE)

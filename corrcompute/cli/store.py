@@ -10,6 +10,7 @@ import click
 from corrcompute.cli.frame import Exit, tell
 from corrcompute.cli.options import json_option
 from corrcompute.errors import InputError, Problem
+from corrcompute.phrases import counted
 
 if TYPE_CHECKING:
     from corrcompute.engine.store import TableStore
@@ -122,4 +123,4 @@ def _print(entries: list["Entry"], as_json: bool, what: str) -> None:
             right=(3, 4),
         )
     size_mb = sum(entry.size_bytes for entry in entries) / 1e6
-    tell([f"{len(entries):,} entries {what}, {size_mb:,.1f} MB."])
+    tell([f"{counted(len(entries), 'entry', 'entries')} {what}, {size_mb:,.1f} MB."])

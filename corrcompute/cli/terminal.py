@@ -8,15 +8,13 @@ import click
 from rich.cells import cell_len
 
 from corrcompute.cli.frame import printable
+from corrcompute.phrases import rounded
 
 
 def figure(value: Any) -> str:
-    """Three significant digits, with no exponent for sums of money."""
     if isinstance(value, str | int):
         return printable(value)
-    if value is None or math.isnan(value):
-        return ""
-    return f"{float(f'{value:.3g}'):,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return "" if value is None else rounded(value)
 
 
 def whole(value: Any) -> str:

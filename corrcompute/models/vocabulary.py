@@ -1,6 +1,7 @@
 """The public names: of zones and states, and of the variables in the results."""
 
-from typing import Literal, NamedTuple, get_args
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple, get_args
 
 Exposure = Literal["splash", "tidal", "submerged", "atmospheric", "none"]
 Component = Literal["columns", "bearings"]
@@ -120,3 +121,10 @@ VARIABLES = _VARIABLES | {
     for name, variable in _VARIABLES.items()
     if variable.has_error
 }
+
+
+def notices(archetypes: Iterable[Mapping[str, Any]]) -> list[str]:
+    """What a reader must know about the figures of these archetypes, as results keep them."""
+    models = {each["parameters"]["model"] for each in archetypes}
+    by_model = {"bridge": SCREENING_NOTICE, "beam": BEAM_NOTICE}
+    return [text for model, text in by_model.items() if model in models]

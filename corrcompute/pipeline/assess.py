@@ -96,7 +96,8 @@ def _all_assessments(
     families = job.families
     while families:
         again: list[Family] = []
-        work.progress.start("Assessing", sum(len(f.structures) for f in families), "structures")
+        count = sum(len(family.structures) for family in families)
+        work.progress.start("Assessing", count, "structure" if count == 1 else "structures")
         for family in families:
             shortfall = Shortfall(family)
             for structure, result in _assessments(family, work.read, outlook, writer):

@@ -3,17 +3,16 @@
 import json
 import math
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
-import pandas as pd
-
 from corrcompute.engine.location import Location, Place
 from corrcompute.errors import InputError, RunError
+from corrcompute.formats.export.records import plain_rows
 from corrcompute.formats.job import Job, load_job
 from corrcompute.formats.job.derived import with_derived
 from corrcompute.formats.results import folder, history
@@ -91,7 +90,7 @@ class PortfolioRun(Work):
         del rows, tags
         writer.add_frame("summary", summary)
         writer.close()
-        write_csv(self._scratch / folder.SUMMARY, list(summary), _with_whole_numbers(summary))
+        write_csv(self._scratch / folder.SUMMARY, list(summary), plain_rows(summary))
         tag_names = list(summary)[len(summary.columns) - len(job.tag_names) :]
         self._findings = {
             "structures": {name: int((summary["status"] == name).sum()) for name in STATUSES},
@@ -193,18 +192,3 @@ def _for_json(value: Any) -> Any:
     if isinstance(value, float) and math.isinf(value):
         return "inf"
     return redact(value) if isinstance(value, str) else value
-
-
-def _with_whole_numbers(summary: pd.DataFrame) -> Iterator[list[Any]]:
-    """The rows, with years and counts as integers although a blank makes their column float."""
-    whole = [
-        place
-        for place, name in enumerate(map(str, summary))
-        if summary[name].dtype.kind == "f"
-        and (name in ("year_built", "spans") or name.endswith("_year"))
-    ]
-    for values in summary.itertuples(index=False, name=None):
-        row = list(values)
-        for place in whole:
-            row[place] = None if math.isnan(row[place]) else int(row[place])
-        yield row

@@ -11,6 +11,7 @@ from corrcompute.engine.location import Location, Place
 from corrcompute.engine.store import TableStore
 from corrcompute.engine.table import Recipe
 from corrcompute.errors import RunError
+from corrcompute.phrases import counted
 from corrcompute.pipeline.progress import Progress
 
 if TYPE_CHECKING:
@@ -74,7 +75,8 @@ def ensure_tables(
 
     outcome = Outcome()
     store.prepare()
-    progress.start(f"Sampling {len(missing):,} tables", sum(r.samples for r in missing), "samples")
+    samples = sum(recipe.samples for recipe in missing)
+    progress.start(f"Sampling {counted(len(missing), 'table')}", samples, "samples")
     try:
         with connector(sum(recipe.block_count for recipe in missing)) as client:
             if not client.nthreads():

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -13,7 +12,8 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from corrcompute.models.vocabulary import MEASURES
+from corrcompute.models.vocabulary import MEASURES, notices
+from corrcompute.phrases import rounded
 from corrcompute.report import payload
 from corrcompute.report.registry import Section
 from corrcompute.report.view import View
@@ -37,7 +37,7 @@ def write_page(view: View, sections: Sequence[Section], path: Path) -> None:
         run=view.run,
         years=view.results.years,
         total=len(view.status),
-        notice=payload.screening_notice(view),
+        notice=" ".join(notices(view.results.archetypes.values())),
         measure=MEASURES[view.run["rank_by"]],
         plain_rows=_plain_rows(view),
         policy=policy,
@@ -68,14 +68,8 @@ def _plain_rows(view: View) -> list[dict[str, Any]]:
     for status, most in _PLAIN_ROWS.items():
         for row in np.flatnonzero(rows["status"] == status)[:most]:
             texts = {key: rows[key][row] for key in ("rank", "id", "status", "reason", "conflict")}
-            shown.append(texts | {"figure": _figure(float(rows[view.run["rank_by"]][row]))})
+            shown.append(texts | {"figure": rounded(float(rows[view.run["rank_by"]][row]))})
     return sorted(shown, key=lambda row: row["rank"])
-
-
-def _figure(value: float) -> str:
-    if math.isnan(value):
-        return ""
-    return f"{float(f'{value:.3g}'):,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 @cache

@@ -15,3 +15,4 @@ def test_a_beams_page(example_results, open_report):
     assert_estimate(text(failed), *figures)
     assert "2024 0.4-0.5 mm: used" in text(section(page, "beam-condition"))
     assert "earthquake" not in text(page.locator("main")).lower()
+    assert "section and load" in text(page.locator("#notice"))

@@ -11,9 +11,10 @@ from urllib.parse import quote
 import numpy as np
 
 from corrcompute.arrays import Floats
-from corrcompute.formats.export.request import Receipt, Request, counted
+from corrcompute.formats.export.request import Receipt, Request
 from corrcompute.formats.fragility.measures import scale_of
 from corrcompute.models.vocabulary import SCREENING_NOTICE
+from corrcompute.phrases import counted
 from corrcompute.risk.fragility import StateFragility, over_states
 
 _FINE_LEVELS_G = np.geomspace(1e-4, 100, 2401)

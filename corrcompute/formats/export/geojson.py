@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from corrcompute.formats.export.records import Value, plain_rows
-from corrcompute.formats.export.request import ERROR_SUFFIX, Receipt, Request, counted
+from corrcompute.formats.export.request import ERROR_SUFFIX, Receipt, Request
 from corrcompute.formats.export.variables import Census, Flat
 from corrcompute.models.vocabulary import VARIABLES
+from corrcompute.phrases import counted
 
 
 def write_geojson(request: Request, path: Path) -> Receipt:

@@ -10,9 +10,10 @@ import numpy as np
 from corrcompute.arrays import Floats
 from corrcompute.errors import RunError
 from corrcompute.formats.export import chains
-from corrcompute.formats.export.request import Receipt, Request, counted
+from corrcompute.formats.export.request import Receipt, Request
 from corrcompute.inference.network import SEEN, add_damage, add_node, corrosion_network, node
 from corrcompute.models.vocabulary import COMPONENTS, DAMAGE_STATES, STATES
+from corrcompute.phrases import counted
 
 if TYPE_CHECKING:
     from pgmpy.models import DiscreteBayesianNetwork

@@ -13,6 +13,7 @@ from corrcompute.errors import InputError, Problem, suggestion
 from corrcompute.formats.results.reader import Results, unknown_id
 from corrcompute.formats.results.writer import CHUNK_STRUCTURES
 from corrcompute.models.vocabulary import VARIABLES
+from corrcompute.phrases import counted
 
 ERROR_SUFFIX = "_se"
 _EXAMPLES = 5
@@ -114,7 +115,3 @@ class Receipt:
             more = ", ..." if len(ids) > _EXAMPLES else ""
             examples = ", ".join(map(repr, ids[:_EXAMPLES]))
             self.notes.append(f"{what}: {counted(len(ids), 'structure')} ({examples}{more}).")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

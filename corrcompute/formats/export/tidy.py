@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from corrcompute.formats.export.request import Receipt, Request, counted
+from corrcompute.formats.export.request import Receipt, Request
 from corrcompute.formats.export.variables import Census, Flat
 from corrcompute.formats.table import csv_text
 from corrcompute.models.vocabulary import COORDINATES, VARIABLES
+from corrcompute.phrases import counted
 
 _DIMENSIONS = ("year", *COORDINATES)
 HEADER = ("id", "variable", *_DIMENSIONS, "value", "standard_error")

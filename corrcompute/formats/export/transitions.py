@@ -3,10 +3,11 @@
 from functools import lru_cache
 from pathlib import Path
 
-from corrcompute.formats.export.request import Receipt, Request, counted
+from corrcompute.formats.export.request import Receipt, Request
 from corrcompute.formats.export.tidy import csv_cells
 from corrcompute.formats.table import csv_text
 from corrcompute.models.vocabulary import COMPONENTS, STATES
+from corrcompute.phrases import counted
 
 HEADER = ("id", "component", "age_years", "from_state", *(f"to_{state}" for state in STATES))
 

@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from corrcompute.formats.export.request import ERROR_SUFFIX, Receipt, Request, counted
+from corrcompute.formats.export.request import ERROR_SUFFIX, Receipt, Request
 from corrcompute.models.vocabulary import VARIABLES
+from corrcompute.phrases import counted
 
 Labels = tuple[str | int, ...]
 

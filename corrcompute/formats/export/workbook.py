@@ -12,9 +12,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import get_column_letter
 
 from corrcompute.formats.export.records import Value, plain_rows
-from corrcompute.formats.export.request import Receipt, Request, counted
+from corrcompute.formats.export.request import Receipt, Request
 from corrcompute.formats.export.variables import Census
-from corrcompute.models.vocabulary import BEAM_NOTICE, SCREENING_NOTICE, VARIABLES
+from corrcompute.models.vocabulary import VARIABLES, notices
+from corrcompute.phrases import counted
 
 MAX_ROWS = 2**20
 _MAX_CELL_CHARACTERS = 32_767
@@ -48,9 +49,7 @@ def write_workbook(request: Request, path: Path, max_rows: int = MAX_ROWS) -> Re
     book.append("about", [("job", results.run["name"]), ("run finished", results.run["finished"])])
     book.append("about", [(name, VARIABLES[name].meaning) for name in names])
     book.append("about", [("standard_error", "of Monte Carlo")])
-    models = {each["parameters"]["model"] for each in results.archetypes.values()}
-    notices = {"bridge": SCREENING_NOTICE, "beam": BEAM_NOTICE}
-    book.append("about", [("note", text) for model, text in notices.items() if model in models])
+    book.append("about", [("note", text) for text in notices(results.archetypes.values())])
     book.save(path)
 
     structures = counted(request.structure_count, "structure")

@@ -15,7 +15,7 @@ from corrcompute.formats.job.inspections import Ratings, read_inspections, read_
 from corrcompute.formats.job.purpose import check_purpose
 from corrcompute.formats.job.settings import Settings
 from corrcompute.formats.job.sites import assign_sites, cover_doubt, read_hazard_files
-from corrcompute.formats.job.structures import read_structures
+from corrcompute.formats.job.structures import read_structures, tag_doubts
 from corrcompute.formats.source import read_source
 from corrcompute.formats.toml import MAX_TOML_BYTES, TomlFile
 from corrcompute.models.base import Archetype, Derivation, Outlook, OverrideError
@@ -139,6 +139,7 @@ def load_job(
                 structure.overrides = structure.overrides._replace(cohort=cohort)
             by_archetype[structure.archetype].append(structure)
     used = {name: found for name in sorted(by_archetype) if (found := archetypes[name])}
+    problems.warnings.extend(tag_doubts(file, tag_names, used))
     if settings.profiles:
         from corrcompute.formats.job.profiles import apply_profiles  # its kernels load slowly
 

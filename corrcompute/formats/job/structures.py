@@ -1,18 +1,21 @@
 """The table of structures."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 
 from corrcompute.errors import InputError, Problem, Problems
 from corrcompute.formats.source import Source
 from corrcompute.formats.table import Column, Row, read_table
 from corrcompute.models import quantities
+from corrcompute.models.base import Archetype
 from corrcompute.models.structure import Overrides, Structure
 from corrcompute.models.vocabulary import EXPOSURES
 from corrcompute.ranges import Range, Slip
+from corrcompute.sampling.distributions import Law, Schema
 
 MAX_TAGS = 200
+_MODEL_UNITS = ("_kn_m", "_mpa", "_pct_binder")
 YEAR = Range(1700, 2800, "", (Slip("a year of the last century", lambda year: year + 1900),))
 _LON = Range(-180, 180, "degrees", (Slip("counted eastward to 360", lambda lon: lon - 360),))
 _LAT = Range(-90, 90, "degrees")
@@ -53,6 +56,34 @@ def read_structures(
         if name:
             structures[name] = structure
     return structures, tag_names
+
+
+def tag_doubts(
+    file: str, tag_names: Iterable[str], archetypes: Mapping[str, Archetype]
+) -> Iterator[Problem]:
+    """A warning for each column that looks like one of an archetype's numbers."""
+    keys = {
+        path[-1]: ".".join(("archetypes.NAME", *path))
+        for archetype in archetypes.values()
+        for path in _numbers(archetype, ())
+    }
+    for tag in tag_names:
+        if (name := tag.strip().lower()) in keys or name.endswith(_MODEL_UNITS):
+            message = (
+                "this column is only a tag, and is not used in the calculation. For another "
+                "value, give those rows an archetype of their own in the job"
+            )
+            key = f", with {keys[name]}" if name in keys else ""
+            yield Problem(file, f"{message}{key}.", column=tag)
+
+
+def _numbers(settings: Schema, path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    for name in type(settings).model_fields:
+        value = getattr(settings, name)
+        if isinstance(value, Law | float):
+            yield (*path, name)
+        elif isinstance(value, Schema):
+            yield from _numbers(value, (*path, name))
 
 
 def _structure(row: Row, archetypes: tuple[str, ...], tags: tuple[str, ...]) -> Structure | None:

@@ -220,3 +220,10 @@ def test_dates_decide_what_came_before_a_repair(run_job):
     results = run_job(table(HEADER, *(f"{n},four-span-bridge,1930,splash" for n in "ab")), seen)
     verdicts = results.inspections.query("kind == 'state'")["verdict"]
     assert list(verdicts) == ["before repair", "conflict"]
+
+
+def test_a_tag_that_looks_like_a_parameter_gets_a_warning(write_job):
+    header = f"{HEADER},Bar_diameter_mm,load_kn_m,district,deck_area_m2"
+    job = load_job(write_job(table(header, "a,four-span-bridge,1970,splash,20,9,north,300")))
+    assert [problem.column for problem in job.warnings] == ["Bar_diameter_mm", "load_kn_m"]
+    assert "archetypes.NAME.bearings.bar_diameter_mm" in job.warnings[0].message
