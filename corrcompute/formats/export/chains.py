@@ -11,7 +11,8 @@ from corrcompute.arrays import Floats
 from corrcompute.inference.chain import Chain
 from corrcompute.inference.evidence import STATE_COUNT, Finding, mildest_plausible_state
 from corrcompute.inference.network import ComponentChain
-from corrcompute.models.bridge.history import findings_of, split_at_repairs
+from corrcompute.models.bridge.history import findings_of
+from corrcompute.models.evidence import split_at_repairs
 from corrcompute.models.structure import Inspection
 from corrcompute.models.vocabulary import STATES
 

@@ -18,7 +18,7 @@ from corrcompute.models import quantities as q
 from corrcompute.models.base import Archetype, Cell, Outlook, OverrideError, Sampling
 from corrcompute.models.beam.adjusted import analysis_notes
 from corrcompute.models.beam.assess import BeamAssessor
-from corrcompute.models.beam.evidence import CRACK, REPAIR, WARMING
+from corrcompute.models.beam.evidence import CRACK, WARMING
 from corrcompute.models.beam.exposure import Erfc, ExposedSection, Zone
 from corrcompute.models.beam.lives import Lives
 from corrcompute.models.beam.network import NetworkLayout, stored_network
@@ -26,6 +26,7 @@ from corrcompute.models.beam.plan import PAPER_OLDEST_AGE_YEARS, Plan, paper_rec
 from corrcompute.models.beam.strength import Member
 from corrcompute.models.beam.tables import BeamRecipe
 from corrcompute.models.cores import CoreUpdate, Expected
+from corrcompute.models.evidence import REPAIR
 from corrcompute.models.fib import FibPreset
 from corrcompute.models.structure import Overrides
 from corrcompute.models.vocabulary import COMPONENTS, Exposure

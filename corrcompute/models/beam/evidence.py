@@ -10,7 +10,6 @@ from corrcompute.arrays import Floats
 from corrcompute.inference.readings import Reading
 from corrcompute.inference.weighting import (
     Belief,
-    Conflict,
     Seen,
     Weighed,
     effective_lives,
@@ -18,11 +17,20 @@ from corrcompute.inference.weighting import (
 )
 from corrcompute.models.base import Outlook, Verdict
 from corrcompute.models.beam.lives import Ages, Lives
+from corrcompute.models.evidence import Record, Wording, lives_in, split_at_repairs
 from corrcompute.models.structure import Inspection
 
-CRACK, WARMING, REPAIR = "crack_width_mm", "warming_c", "repair"
+CRACK, WARMING = "crack_width_mm", "warming_c"
 _FEW_LIVES = 30
 _WARMEST_SHARE = 0.125
+_WORDING = Wording(
+    lambda seen: f"A crack of {seen.value} mm reported",
+    "one about that wide",
+    "The figures believe the inspection. Check the exposure, the cover, and whether corrosion made "
+    "the crack.",
+    "The figures leave this narrower crack out. Check the exposure and the cover, and for a repair "
+    "that is not listed.",
+)
 
 
 class Spell(NamedTuple):
@@ -36,13 +44,10 @@ class Spell(NamedTuple):
 
 
 @dataclass
-class Evidence:
+class Evidence(Record):
     spells: list[Spell] = field(default_factory=list)
     warming: list[Reading] = field(default_factory=list)
     """The readings of the warming that are in the weights."""
-    verdicts: list[Verdict] = field(default_factory=list)
-    conflicts: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
 
 def weigh_inspections(
@@ -53,44 +58,24 @@ def weigh_inspections(
     outlook: Outlook,
 ) -> Evidence:
     """`prompt` lives corrode from the start, and stand in where the beam's own crack too late."""
-    years, threshold = outlook.years, outlook.conflict_probability
-    evidence = Evidence(verdicts=[Verdict(s, "repair") for s in inspections if s.kind == REPAIR])
+    years = range(int(outlook.years[0]), int(outlook.years[-1]) + 1)
+    evidence, threshold = Evidence(), outlook.conflict_probability
+    evidence.add_repairs(inspections)
     warming = sorted(seen for seen in inspections if seen.kind == WARMING)
     prior = Belief.of(lives.cracks_mm, _weigh_warming(evidence, lives, warming, threshold))
-    split = split_at_repairs(year_built, inspections)
-    ends = [*(start for start, _ in split[1:]), years[-1] + 1]
-    for (start, reports), end in zip(split, ends, strict=True):
-        ages = years[(years >= start) & (years < end)] - start
-        readings = [Seen(seen.year - start, _reading(seen)) for seen in reports]
-        last_age = int(max([0, *ages[-1:], *(each.age_years for each in readings)]))
+    others = [seen for seen in inspections if seen.kind != WARMING]
+    for life in lives_in(years, split_at_repairs(year_built, others)):
+        readings = [Seen(seen.year - life.start, _reading(seen)) for seen in life.reports]
+        last_age = max([0, *life.ages[-1:], *(each.age_years for each in readings)])
         weighed = weigh_readings(prior, prompt.cracks_mm, readings, threshold, last_age)
-        _judge(evidence, weighed, reports, start, repaired=end <= years[0])
-        if len(ages):
-            own = lives if weighed.belief.paths is lives.cracks_mm else prompt
-            evidence.spells.append(Spell(ages, own, weighed.belief, weighed.believed is not None))
+        belief = weighed.belief
+        evidence.judge(life, _WORDING, belief.used, weighed.conflicts, _outvoted(belief))
+        if life.ages:
+            own = lives if belief.paths is lives.cracks_mm else prompt
+            ages = np.arange(life.ages.start, life.ages.stop)
+            evidence.spells.append(Spell(ages, own, belief, weighed.believed is not None))
             evidence.notes += _doubts(weighed, len(lives.cracks_mm))
     return evidence
-
-
-def split_at_repairs(
-    year_built: int, inspections: Sequence[Inspection]
-) -> list[tuple[int, list[Inspection]]]:
-    """The year in which each life starts, and its cracks in order of time, the widest first.
-
-    In the year of a repair the dates decide; without them, a crack comes before the repair, and a
-    report that allows for none after it.
-    """
-    repairs = {seen.year: seen.day for seen in sorted(inspections) if seen.kind == REPAIR}
-    split: list[tuple[int, list[Inspection]]] = [(start, []) for start in (year_built, *repairs)]
-    cracks = (seen for seen in inspections if seen.kind == CRACK)
-    for seen in sorted(cracks, key=lambda seen: (seen.year, seen.day, -seen.bounds[0], seen)):
-        life = sum(year <= seen.year for year in repairs)
-        if seen.year in repairs:
-            day = repairs[seen.year]
-            dated = seen.day and day and seen.day != day
-            life -= seen.day < day if dated else seen.bounds[0] > 0
-        split[life][1].append(seen)
-    return split
 
 
 def _reading(seen: Inspection) -> Reading:
@@ -123,58 +108,21 @@ def _weigh_warming(
                 for each in evidence.verdicts
             ]
             belief = start.given(place, seen)
-        evidence.verdicts.append(Verdict(report, "conflict", conflict.probability))
         what = f"A warming of {report.value} degrees reported in {report.year}"
-        evidence.conflicts.append(
-            f"{_unlikely(what, conflict)} {action}. Check the archetype's warming_c."
-        )
+        action += ". Check the archetype's warming_c."
+        evidence.add_conflict(report, what, conflict.probability, action)
     evidence.warming = [each.reading.blurred(belief.extra_sd) for each in belief.used.values()]
     return belief.weights
 
 
-def _judge(
-    evidence: Evidence, weighed: Weighed, reports: Sequence[Inspection], start: int, repaired: bool
-) -> None:
-    belief = weighed.belief
-    for place, seen in enumerate(reports):
-        what = f"A crack of {seen.value} mm reported in {seen.year} (age {seen.year - start})"
-        verdict = Verdict(seen, "before repair" if repaired else "set aside")
-        if conflict := weighed.conflicts.get(place):
-            verdict = Verdict(seen, "conflict", conflict.probability)
-            evidence.conflicts.append(f"{_unlikely(what, conflict)} {_action(conflict, repaired)}")
-        elif place in belief.used and not repaired:
-            verdict = Verdict(seen, "used")
-            error = belief.used[place].reading.blurred(belief.extra_sd).sd
-            near = belief.values(seen.year - start) >= seen.bounds[0] - 2 * error - 1e-6
-            if (chance := float(belief.weights[near].sum())) < 0.5:
-                verdict = Verdict(seen, "outvoted", chance)
-                evidence.notes.append(
-                    f"{what}, but with all the evidence one about that wide has a probability of "
-                    f"{chance:.2g}. Inspect again."
-                )
-        evidence.verdicts.append(verdict)
-
-
-def _unlikely(what: str, conflict: Conflict) -> str:
-    chance = conflict.probability
-    given = (
-        f"a probability of {chance:.1g}" if chance > 1e-12 else "no chance in any simulated life"
-    )
-    return f"{what}, which the model and earlier reports give {given}."
-
-
-def _action(conflict: Conflict, repaired: bool) -> str:
-    if repaired:
-        return "It has been repaired since, but the model may not suit it."
-    if conflict.too_high:
-        return (
-            "The figures believe the inspection. Check the exposure, the cover, and whether "
-            "corrosion made the crack."
-        )
-    return (
-        "The figures leave this narrower crack out. Check the exposure and the cover, and for a "
-        "repair that is not listed."
-    )
+def _outvoted(belief: Belief) -> dict[int, float]:
+    """The readings that are more likely the gauge's error, with the chance of so wide a crack."""
+    chances = {}
+    for place, (age_years, reading) in belief.used.items():
+        error = reading.blurred(belief.extra_sd).sd
+        near = belief.values(age_years) >= reading.low - 2 * error - 1e-6
+        chances[place] = float(belief.weights[near].sum())
+    return {place: chance for place, chance in chances.items() if chance < 0.5}
 
 
 def _doubts(weighed: Weighed, lives: int) -> list[str]:
