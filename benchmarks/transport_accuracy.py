@@ -3,7 +3,8 @@
 import numpy as np
 
 from corrcompute.durability.section import Climate, Concrete, Corrosion, Section
-from tests.durability.section_cases import fick_shares, paper_lives, run
+from corrcompute.verification.beams import fick_shares
+from tests.durability.section_cases import paper_lives, run
 
 INSPECTED = [3, 12, 21, 30, 39]
 

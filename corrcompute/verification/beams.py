@@ -1,10 +1,12 @@
 """Guo, Dong and Bastidas-Arteaga 2024, Tan, Kang and Feng 2024, and Fick's closed forms."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import special
 
+from corrcompute.arrays import Floats
 from corrcompute.durability.chloride import MM2_YEAR_PER_M2_S
 from corrcompute.durability.climate import warming_since_1970_c
 from corrcompute.durability.section import (
@@ -16,6 +18,7 @@ from corrcompute.durability.section import (
     Section,
     corrode,
 )
+from corrcompute.durability.section.lives import MIDDLE
 from corrcompute.mechanics.capacity import Beam, Steel, Strengths, capacity_kn_m
 from corrcompute.mechanics.corroded_flexure import bond_coefficient
 from corrcompute.mechanics.loading import Demand
@@ -31,6 +34,13 @@ _MEANS = {
     "critical_chloride_pct_binder": 0.4,
     "pit_concentration": 2.0,
 }
+PLAIN_CONCRETE = Concrete(
+    langmuir_alpha=0, ageing_exponent=0, initial_humidity_pct=100, current_noise_sd=0
+)
+PLAIN_CLIMATE = Climate.model_validate(
+    {"constant": True, "temperature_c": {"mean": 22.85}, "humidity_pct": {"mean": 100}}
+)
+"""Saturated and at the reference temperature, so that Eq. 7 is Fick's law with the stated D."""
 
 
 def _life(
@@ -44,25 +54,40 @@ def _life(
     )
 
 
+def slab(depth_mm: Floats | float, thickness_mm: float, spread_mm2: Floats | float) -> Floats:
+    """1 - C / C_s between two exposed faces, by its Fourier series, where spread = D t."""
+    n = np.arange(1, 800, 2)[:, None] * np.pi
+    decay = np.exp(-(n**2) * spread_mm2 / thickness_mm**2)
+    return np.asarray((4 / n * np.sin(n * depth_mm / thickness_mm) * decay).sum(axis=0))
+
+
+def fick_shares(dimensions: int, years: int = 50, **numerics: Any) -> tuple[Floats, Floats]:
+    """C / C_s at the paper's bars from year 1 on, by (age, bar): as solved, and in closed form."""
+    diffusion_m2_s = 1e-12
+    settings = Numerics.model_validate(
+        {"dimensions": dimensions, "crack_feedback": False, **numerics}
+    )
+    changes = {"surface_chloride_pct_binder": 1.0, "diffusion_m2_s": diffusion_m2_s}
+    life = _life(years, PLAIN_CONCRETE, PLAIN_CLIMATE, settings, **changes)
+    solved = life.chloride_pct_binder[0, 1:].astype(np.float64)
+    spread_mm2: Floats = diffusion_m2_s * MM2_YEAR_PER_M2_S * np.arange(1.0, years + 1)
+    if dimensions == 1:
+        return solved, special.erfc(np.array([25, 25, 19]) / (2 * np.sqrt(spread_mm2[:, None])))
+
+    def share(x_mm: float, y_mm: float) -> Floats:
+        return 1 - slab(x_mm, 150, spread_mm2) * slab(y_mm, 300, spread_mm2)
+
+    diagonal = 35 - 10 * np.sqrt(0.5)
+    corner = np.max([share(25, 35), share(35, 25), share(diagonal, diagonal)], axis=0)
+    return solved, np.column_stack([corner, share(75, 25), share(19, 35)])
+
+
 def fick(work: Work) -> Iterator[Check]:
-    """Saturated, without binding or ageing and at the reference temperature, Eq. 7 is Fick's."""
-    concrete = Concrete(langmuir_alpha=0, ageing_exponent=0, initial_humidity_pct=100)
-    still = {"constant": True, "temperature_c": {"mean": 22.85}, "humidity_pct": {"mean": 100}}
-    spread_mm2 = 1e-12 * MM2_YEAR_PER_M2_S * 30
-
-    def behind(depth_mm: float, thickness_mm: float) -> float:
-        """1 - C / C_s between two exposed faces."""
-        depths_mm = np.array([depth_mm, thickness_mm - depth_mm])
-        return float(1 - special.erfc(depths_mm / (2 * np.sqrt(spread_mm2))).sum())
-
-    for dimensions, what, exact in (
-        (1, "1D chloride at 25 mm after 30 years, over Cs", 1 - behind(25, 1e4)),
-        (2, "2D chloride at the middle bar", 1 - behind(75, 150) * behind(25, 300)),
+    for dimensions, what in (
+        (1, "1D chloride at 25 mm after 30 years, over Cs"),
+        (2, "2D chloride at the middle bar"),
     ):
-        numerics = Numerics.model_validate({"dimensions": dimensions, "crack_feedback": False})
-        changes = {"surface_chloride_pct_binder": 1.0, "diffusion_m2_s": 1e-12}
-        solved = _life(30, concrete, Climate.model_validate(still), numerics, **changes)
-        ours = float(solved.chloride_pct_binder[0, 30, 1])
+        ours, exact = (float(each[-1, MIDDLE]) for each in fick_shares(dimensions, 30))
         yield Check(what, "closed form", exact, ours, 0.01 * exact)
 
 

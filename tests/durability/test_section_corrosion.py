@@ -20,14 +20,8 @@ from corrcompute.durability.section import (
 from corrcompute.durability.section.closed_form import slab_deficit
 from corrcompute.durability.section.steel import current_noise
 from corrcompute.sampling.streams import Block
-from tests.durability.section_cases import (
-    PAPER,
-    PLAIN_CLIMATE,
-    PLAIN_CONCRETE,
-    paper_lives,
-    run,
-    slab,
-)
+from corrcompute.verification.beams import PLAIN_CLIMATE, PLAIN_CONCRETE, slab
+from tests.durability.section_cases import PAPER, paper_lives, run
 
 
 def by_erfc(lives, years, ageing=0.0, skin_mm=0.0, per_k=0.0, **numerics):

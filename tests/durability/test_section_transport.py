@@ -7,14 +7,8 @@ from scipy import integrate
 from corrcompute.durability.section import Climate, Concrete, Numerics, Section, kernel, material
 from corrcompute.durability.section.grid import bar_points_mm, section_grid, widths_mm
 from corrcompute.durability.section.transport import Exposure, Fields
-from tests.durability.section_cases import (
-    PLAIN_CLIMATE,
-    PLAIN_CONCRETE,
-    fick_shares,
-    paper_lives,
-    run,
-    slab,
-)
+from corrcompute.verification.beams import PLAIN_CLIMATE, PLAIN_CONCRETE, fick_shares, slab
+from tests.durability.section_cases import paper_lives, run
 from tests.durability.section_reference import Reference
 
 QUANTITIES = kernel.TEMPERATURE, kernel.WATER, kernel.TOTAL
