@@ -34,7 +34,7 @@ def section_loss_mm2(radius_loss_mm: Floats, diameter_mm: float) -> Floats:
 
 def corrosion_degree(radius_loss_mm: Floats, diameter_mm: float) -> Floats:
     """Eq. 11: the share of the section that is lost."""
-    return section_loss_mm2(radius_loss_mm, diameter_mm) / (np.pi * diameter_mm**2 / 4)
+    return 1 - np.maximum(1 - 2 * radius_loss_mm / diameter_mm, 0.0) ** 2
 
 
 def cracking_loss_mm2(cover_mm: Floats, diameter_mm: float, pit_concentration: Floats) -> Floats:

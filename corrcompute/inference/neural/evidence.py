@@ -44,7 +44,6 @@ class Posterior:
     noise_sd: float
     effective_weights: float
     """MacKay's gamma: how many weights the data determine."""
-    iterations: int
     converged: bool
 
 
@@ -108,7 +107,6 @@ def train(
         sds[1:],
         beta**-0.5,
         float(gammas[0] + gammas[-1]),
-        iteration,
         change < _TOLERANCE,
     )
 

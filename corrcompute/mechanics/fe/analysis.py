@@ -65,7 +65,6 @@ class Analysis:
     cracks_at_peak: Cracks
     cracks_at_end: Cracks
     attempts: int
-    iterations: int
 
     @property
     def failure_kn_m(self) -> float:
@@ -192,7 +191,6 @@ class _Path:
             self._cracks(self.memory_at_peak),
             self._cracks(self.solver.memory),
             attempt,
-            self.solver.iterations,
         )
 
     def _work_of_collapse(self) -> tuple[Floats, Floats]:

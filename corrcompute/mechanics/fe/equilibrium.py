@@ -31,7 +31,6 @@ class Solver:
         self.mesh = mesh
         self.memory = elements.fresh_memory(mesh.sizes_mm, mesh.concrete.modulus_mpa)
         self.link_memory = np.zeros((len(mesh.link_ends), 3))
-        self.iterations = 0
         self._concrete = tuple(mesh.concrete)
         self._band = np.zeros((mesh.grid.unknowns, mesh.grid.stride + 4))
         self._moves, self._rises = np.empty((2, _MOVES_PER_FACTORISATION, mesh.grid.unknowns))
@@ -65,7 +64,6 @@ class Solver:
         pattern, moved = self.mesh.pattern_n, guess_mm
         travel, kept = dot(pattern, moved), 0
         for iteration in range(iterations):
-            self.iterations += 1
             if iteration % _MOVES_PER_FACTORISATION == 0:
                 (forces, flexed), kept = self.linearise(moved), 0
                 flexibility = dot(flexed, pattern)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from corrcompute.arrays import Floats
 from corrcompute.durability.section import Corrosion, Section
+from corrcompute.durability.section.laws import corrosion_degree
 from corrcompute.durability.section.lives import CORNER, MIDDLE, STIRRUP
 from corrcompute.inference.mixed.adjustment import Adjustment
 from corrcompute.mechanics.capacity import Beam, Steel, Strengths, capacity_kn_m
@@ -72,8 +73,7 @@ class Member(Schema):
         """Eq. 11, as (life, age): of all the tension bars together, and of the stirrups."""
 
         def degree(kind: int, diameter_mm: float) -> Floats:
-            radius_loss_mm = corrosion.radius_loss_mm[..., kind].astype(float)
-            return 1 - np.maximum(1 - 2 * radius_loss_mm / diameter_mm, 0.0) ** 2
+            return corrosion_degree(corrosion.radius_loss_mm[..., kind].astype(float), diameter_mm)
 
         section, corners = self.section, 2 / self.section.bar_count
         corner, middle = (degree(kind, section.bar_diameter_mm) for kind in (CORNER, MIDDLE))
