@@ -37,7 +37,7 @@ class Reading(NamedTuple):
 
     def likelihood(self, values: Floats) -> Floats:
         """At most 1."""
-        if self.low == self.high:
+        if self.low == self.high and self.sd:
             return np.asarray(np.exp(-0.5 * ((values - self.low) / self.sd) ** 2))
         if not self.sd or self.low <= 0:
             return self.or_more(values) * self.or_less(values)

@@ -64,6 +64,7 @@ def weigh_inspections(
     warming = sorted(seen for seen in inspections if seen.kind == WARMING)
     prior = Belief.of(lives.cracks_mm, _weigh_warming(evidence, lives, warming, threshold))
     others = [seen for seen in inspections if seen.kind != WARMING]
+    warmed = False
     for life in lives_in(years, split_at_repairs(year_built, others)):
         readings = [Seen(seen.year - life.start, _reading(seen)) for seen in life.reports]
         last_age = max([0, *life.ages[-1:], *(each.age_years for each in readings)])
@@ -75,6 +76,9 @@ def weigh_inspections(
             ages = np.arange(life.ages.start, life.ages.stop)
             evidence.spells.append(Spell(ages, own, belief, weighed.believed is not None))
             evidence.notes += _doubts(weighed, len(lives.cracks_mm))
+            warmed |= belief.prior is prior.prior
+    if not warmed:  # lives that are run forward are chosen without regard to their warming
+        _set_aside(evidence, warming)
     return evidence
 
 
@@ -86,6 +90,10 @@ def _weigh_warming(
     evidence: Evidence, lives: Lives, reports: Sequence[Inspection], threshold: float
 ) -> Floats:
     start = belief = Belief.of(lives.warming_c[:, None], lives.weights)
+    if reports and lives.constant_climate:
+        evidence.verdicts += [Verdict(report, "set aside") for report in reports]
+        evidence.notes.append("Its warming_c is not used: its archetype has a constant climate.")
+        return belief.weights
     for place, report in enumerate(reports):
         seen = Seen(0, _reading(report))
         if (conflict := belief.conflict(seen, threshold)) is None:
@@ -100,19 +108,20 @@ def _weigh_warming(
                 seen = Seen(0, Reading(warmest, float(lives.warming_c.max()), 0.0))
             else:
                 action = "The figures believe it, and leave out the reports of less"
-            aside = {reports[earlier] for earlier in belief.used}
-            evidence.verdicts[:] = [
-                Verdict(each.inspection, "set aside")
-                if each.verdict == "used" and each.inspection in aside
-                else each
-                for each in evidence.verdicts
-            ]
+            _set_aside(evidence, [reports[earlier] for earlier in belief.used])
             belief = start.given(place, seen)
         what = f"A warming of {report.value} degrees reported in {report.year}"
         action += ". Check the archetype's warming_c."
         evidence.add_conflict(report, what, conflict.probability, action)
     evidence.warming = [each.reading.blurred(belief.extra_sd) for each in belief.used.values()]
     return belief.weights
+
+
+def _set_aside(evidence: Evidence, reports: Sequence[Inspection]) -> None:
+    aside = set(reports)
+    for place, each in enumerate(evidence.verdicts):
+        if each.verdict == "used" and each.inspection in aside:
+            evidence.verdicts[place] = Verdict(each.inspection, "set aside")
 
 
 def _outvoted(belief: Belief) -> dict[int, float]:

@@ -32,6 +32,7 @@ class Figures(NamedTuple):
 class Lives:
     def __init__(self, table: Arrays, recipe: "BeamRecipe") -> None:
         self.capacity_samples = recipe.rounds * recipe.samples_per_round
+        self.constant_climate = recipe.exposed.climate.constant
         self.cracks_mm = np.require(table["crack_width_mm"].values, requirements=["C", "W"])
         self.weights, self.warming_c = table["weight"].values, table["warming_c"].values
         mean, sd = (table[f"capacity_{name}_kn_m"].values for name in ("mean", "sd"))
