@@ -7,7 +7,7 @@ tables that it needs. With those tables it gives an *assessor* for all structure
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ from corrcompute.risk.hazard import HazardCurves
 from corrcompute.sampling.distributions import Schema
 
 Cell = str | int | float | None
+ZoneName = Literal["splash", "tidal", "submerged", "atmospheric"]
 
 
 class OverrideError(ValueError):
@@ -130,6 +131,11 @@ class Archetype(Schema):
     def oldest_age_years(self) -> int:
         """How far its tables go."""
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """As JSON, by the keys of its TOML."""
+        return self.model_dump(mode="json", serialize_as_any=True, exclude_none=True, by_alias=True)
+
     def cohort(self, year_built: int) -> int | None:
         """Where the calendar matters, the year that stands for all built at about that time."""
         return None
@@ -157,3 +163,24 @@ class Archetype(Schema):
     @abstractmethod
     def extract(self) -> tuple[dict[str, Any], Arrays]:
         """What the results keep of the archetype: attributes for JSON, and arrays."""
+
+
+A = TypeVar("A", bound=Archetype)
+R = TypeVar("R", bound=Recipe)
+
+
+@dataclass(frozen=True, eq=False)
+class RowDesign(Generic[A, R]):
+    """What an archetype makes of one row. With a model's `assessor` it is a `Design`."""
+
+    archetype: A
+    recipes: dict[str, R]
+    warnings: tuple[tuple[str, str], ...]
+    inputs: dict[str, Cell]
+    defaults: tuple[str, ...]
+    """The inputs that the row left to the archetype."""
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings, as sentences for the results."""
+        return [message[0].upper() + message[1:] for _, message in self.warnings]

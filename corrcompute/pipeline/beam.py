@@ -1,6 +1,5 @@
 """A beam's finite elements outside a run: one analysis, or the whole table of them."""
 
-import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +19,7 @@ from corrcompute.models.beam.analyses import (
     as_csv,
     tally,
 )
-from corrcompute.models.beam.archetype import MARINE_BEAM, BeamArchetype
+from corrcompute.models.beam.archetype import BeamArchetype, marine_beam
 from corrcompute.pipeline.work import Work
 
 _TITLE = b"# corrcompute beam table "
@@ -29,8 +28,7 @@ _TITLE = b"# corrcompute beam table "
 def recipe_of(job: Place | None, name: str | None) -> AnalysesRecipe:
     """The analyses of a job's beam archetype, or without a job those of the built-in one."""
     if job is None:
-        data = tomllib.loads(MARINE_BEAM.read_text(encoding="utf-8"))
-        beams = {"marine-beam": BeamArchetype.model_validate(data)}
+        beams = {"marine-beam": marine_beam()}
     else:
         used = load_job(job, skip_invalid=True).archetypes
         beams = {key: each for key, each in used.items() if isinstance(each, BeamArchetype)}

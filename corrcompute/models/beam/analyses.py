@@ -4,7 +4,6 @@ They are spread over fixed levels of corrosion and of concrete strength, not ove
 so one table serves every climate, exposure and size of load.
 """
 
-import csv
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -174,7 +173,7 @@ class AnalysesRecipe(Recipe):
         return found.ravel()
 
 
-def _as_arrays(rows: Sequence[Sequence[float]]) -> Arrays:
+def _as_arrays(rows: Sequence[Sequence[float]] | Floats) -> Arrays:
     columns = np.array(rows, float).T.copy()
     return {k: Labelled(("analysis",), v) for k, v in zip(COLUMNS, columns, strict=True)}
 
@@ -188,8 +187,9 @@ def as_csv(recipe: AnalysesRecipe, table: Arrays) -> str:
 
 @cache
 def _shipped() -> tuple[str, Arrays]:
+    """Package data of plain numbers. Recipes need it, and they lie below the readers of files."""
     title, _, *lines = SHIPPED.read_text(encoding="utf-8").splitlines()
-    return title.split()[-1], _as_arrays([[*map(float, row)] for row in csv.reader(lines)])
+    return title.split()[-1], _as_arrays(np.loadtxt(lines, delimiter=","))
 
 
 def analyses_recipe(member: "Member") -> AnalysesRecipe:

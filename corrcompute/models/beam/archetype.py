@@ -3,19 +3,25 @@
 import math
 import tomllib
 from bisect import bisect
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from corrcompute.durability.section import Climate, Concrete, Numerics
 from corrcompute.engine.table import Arrays
 from corrcompute.models import quantities as q
-from corrcompute.models.base import Archetype, Cell, Outlook, OverrideError, Sampling
+from corrcompute.models.base import (
+    Archetype,
+    Cell,
+    Outlook,
+    OverrideError,
+    RowDesign,
+    Sampling,
+    ZoneName,
+)
 from corrcompute.models.beam.adjusted import analysis_notes
 from corrcompute.models.beam.assess import BeamAssessor
 from corrcompute.models.beam.evidence import CRACK, WARMING
@@ -28,6 +34,7 @@ from corrcompute.models.beam.tables import BeamRecipe
 from corrcompute.models.cores import CoreUpdate, Expected
 from corrcompute.models.evidence import REPAIR
 from corrcompute.models.fib import FibPreset
+from corrcompute.models.mixes import BY_RATIO, beyond_mixes
 from corrcompute.models.structure import Overrides
 from corrcompute.models.vocabulary import COMPONENTS, Exposure
 from corrcompute.sampling.distributions import Distribution, Law, Schema
@@ -66,16 +73,8 @@ class BeamArchetype(Member, Archetype):
     resistance_ohm: Annotated[Distribution, q.RESISTANCE_OHM.check] | None = None
     diffusion_mm2_year: Diffusion | None = None
     erfc: Erfc | None = None
-    zones: dict[Literal["splash", "tidal", "submerged", "atmospheric"], Zone]
-    mixes: tuple[Mix, ...] = Field(min_length=2)
-
-    @field_validator("mixes")
-    @classmethod
-    def _sort_mixes(cls, mixes: tuple[Mix, ...]) -> tuple[Mix, ...]:
-        ordered = sorted(mixes, key=lambda mix: mix.water_cement_ratio)
-        if any(a.water_cement_ratio == b.water_cement_ratio for a, b in pairwise(ordered)):
-            raise ValueError("two mixes have one water_cement_ratio. Remove one.")
-        return tuple(ordered)
+    zones: dict[ZoneName, Zone]
+    mixes: Annotated[tuple[Mix, ...], Field(min_length=2), BY_RATIO]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -130,12 +129,11 @@ class BeamArchetype(Member, Archetype):
         }
         defaults = [key for key in _ROW_INPUTS if getattr(overrides, key) is None]
         defaults += ["load_kn_m"] * self._has_assumed_load
-        warnings = tuple(self._warnings(overrides, exposed).items())
+        warnings = tuple(self._warnings(overrides, exposed))
         return BeamDesign(self, {"lives": lives, "prompt": prompt}, warnings, inputs, (*defaults,))
 
     def extract(self) -> tuple[dict[str, Any], Arrays]:
-        dump = self.model_dump(mode="json", serialize_as_any=True, exclude_none=True, by_alias=True)
-        return {"parameters": dump}, {}
+        return {"parameters": self.parameters}, {}
 
     def expected_of_cores(self, overrides: Overrides, age_years: float) -> Expected | None:
         return self._exposed(overrides, None).expected_of_cores(age_years)
@@ -154,7 +152,12 @@ class BeamArchetype(Member, Archetype):
 
     @property
     def _has_assumed_load(self) -> bool:
-        return self.load.mean_kn_m == _papers_member().load.mean_kn_m
+        """Whether either of its parts still has the mean of the built-in beam's."""
+        own, assumed = self.load, marine_beam().load
+        return (
+            own.permanent_kn_m.average() == assumed.permanent_kn_m.average()
+            or own.yearly_maximum_kn_m.average() == assumed.yearly_maximum_kn_m.average()
+        )
 
     def _exposed(self, overrides: Overrides, cores: CoreUpdate | None) -> ExposedSection:
         exposure: Any = overrides.exposure or self.exposure
@@ -205,31 +208,38 @@ class BeamArchetype(Member, Archetype):
         mean = low.average() * math.pow(high.average() / low.average(), share)
         return (low if share < 0.5 else high).scaled_to(float(f"{mean:.6g}"))
 
-    def _warnings(self, overrides: Overrides, exposed: ExposedSection) -> dict[str, str]:
-        warnings = {
-            column: f"a beam has no {name}, so {column} is not used. Give it an exposure."
-            for name in COMPONENTS
-            if getattr(overrides, column := f"{name}_exposure")
-        }
-        first, last = self.mixes[0].water_cement_ratio, self.mixes[-1].water_cement_ratio
-        if self.diffusion_mm2_year and overrides.water_cement_ratio:
-            warnings["water_cement_ratio"] = (
-                "the archetype gives diffusion_mm2_year, which the w/c ratio does not change."
+    def _warnings(self, overrides: Overrides, exposed: ExposedSection) -> Iterator[tuple[str, str]]:
+        for name in COMPONENTS:
+            if getattr(overrides, column := f"{name}_exposure"):
+                yield column, f"a beam has no {name}, so {column} is not used. Give it an exposure."
+        if not self.diffusion_mm2_year:
+            ratio = exposed.water_cement_ratio
+            yield from beyond_mixes(self.mixes, ratio, ratio)
+        elif overrides.water_cement_ratio:
+            message = "the archetype gives diffusion_mm2_year, which the w/c ratio does not change."
+            yield "water_cement_ratio", message
+        exposure = overrides.exposure or self.exposure
+        for doubt in self._doubts(exposure):
+            yield "archetype", doubt
+
+    def _doubts(self, exposure: Any) -> Iterator[str]:
+        """About the archetype's own keys."""
+        built_in = marine_beam()
+        if self._has_assumed_load and _size(self) != _size(built_in):
+            yield (
+                "the load is still, in whole or part, the one assumed for the built-in beam, which "
+                "has another size. Give the archetype its own load.permanent_kn_m and "
+                "load.yearly_maximum_kn_m."
             )
-        elif not (self.diffusion_mm2_year or first <= exposed.water_cement_ratio <= last):
-            warnings["water_cement_ratio"] = (
-                f"the w/c ratio passes the archetype's mixes ({first:g} to {last:g}), so diffusion "
-                "is extrapolated. Give the archetype a mix that covers it."
-            )
-        papers = _papers_member()
-        if self._has_assumed_load and _size(self) != _size(papers):
-            warnings["archetype"] = (
-                "the load is still the one assumed for the built-in beam, which has another size. "
-                "Give the archetype its own load.permanent_kn_m and load.yearly_maximum_kn_m."
-            )
+        if (zone := self.zones.get(exposure)) and zone.surface_chloride_pct_binder:
+            for key in ("surface_chloride_slope_pct_binder", "surface_chloride_error_pct_binder"):
+                if getattr(zone, key) != getattr(built_in.zones[exposure], key):
+                    yield (
+                        f"zones.{exposure}.{key} is not used, because that zone has a "
+                        "surface_chloride_pct_binder. Change that key instead."
+                    )
         if self.flexural_capacity and (doubt := self.flexural_capacity.doubt(self.as_specimen)):
-            warnings["archetype"] = f"{warnings.get('archetype', '')} {doubt}".lstrip()
-        return warnings
+            yield doubt
 
 
 def _member(archetype: BeamArchetype) -> Member:
@@ -241,20 +251,12 @@ def _size(member: Member) -> tuple[Any, ...]:
 
 
 @cache
-def _papers_member() -> Member:
-    data = tomllib.loads(MARINE_BEAM.read_text(encoding="utf-8"))
-    return Member.model_validate({key: data[key] for key in Member.model_fields})
+def marine_beam() -> BeamArchetype:
+    """The built-in beam, as no job has changed it."""
+    return BeamArchetype.model_validate(tomllib.loads(MARINE_BEAM.read_text(encoding="utf-8")))
 
 
-@dataclass(frozen=True, eq=False)
-class BeamDesign:
-    archetype: BeamArchetype
-    recipes: dict[str, BeamRecipe]
-    warnings: tuple[tuple[str, str], ...]
-    inputs: dict[str, Cell]
-    defaults: tuple[str, ...]
-    """The inputs that the row left to the archetype."""
-
+class BeamDesign(RowDesign[BeamArchetype, BeamRecipe]):
     def assessor(self, tables: Mapping[str, Arrays], outlook: Outlook) -> BeamAssessor:
         lives, prompt = (Lives(tables[role], self.recipes[role]) for role in ("lives", "prompt"))
         return BeamAssessor(
@@ -265,8 +267,5 @@ class BeamDesign:
             replacement_cost=self.archetype.replacement_cost,
             inputs=self.inputs,
             defaults=self.defaults,
-            notes=(
-                *(message[0].upper() + message[1:] for _, message in self.warnings),
-                *analysis_notes(tables["lives"]),
-            ),
+            notes=(*self.notes, *analysis_notes(tables["lives"])),
         )

@@ -2,14 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, InstanceOf, PositiveInt, field_validator
 
 from corrcompute.engine.table import Arrays, Labelled
-from corrcompute.models.base import Archetype, Cell, Derivation, Outlook, OverrideError, Sampling
+from corrcompute.models.base import (
+    Archetype,
+    Cell,
+    Derivation,
+    Outlook,
+    OverrideError,
+    RowDesign,
+    Sampling,
+    ZoneName,
+)
 from corrcompute.models.bridge.assess import BridgeAssessor
 from corrcompute.models.bridge.history import Historian
 from corrcompute.models.bridge.member import ExposedMember, Member, Mix, Pitting, Zone
@@ -19,6 +26,7 @@ from corrcompute.models.bridge.sobol_tables import SobolLivesRecipe, samples_for
 from corrcompute.models.bridge.tables import DEFAULT_SAMPLES, LAST_AGE_YEARS, LivesRecipe
 from corrcompute.models.cores import CoreUpdate, Expected
 from corrcompute.models.fib import FibPreset
+from corrcompute.models.mixes import BY_RATIO, beyond_mixes
 from corrcompute.models.quantities import TEMPERATURE_C
 from corrcompute.models.structure import Overrides
 from corrcompute.models.vocabulary import COMPONENTS, EXPOSURES, Exposure
@@ -48,8 +56,8 @@ class BridgeArchetype(Archetype):
     columns: BridgeComponent
     bearings: BridgeComponent
     pitting: Pitting
-    zones: dict[Literal["splash", "tidal", "submerged", "atmospheric"], Zone]
-    mixes: tuple[Mix, ...] = Field(min_length=1)
+    zones: dict[ZoneName, Zone]
+    mixes: Annotated[tuple[Mix, ...], Field(min_length=1), BY_RATIO]
 
     @field_validator("state_limits_pct")
     @classmethod
@@ -57,14 +65,6 @@ class BridgeArchetype(Archetype):
         if not 1 <= limits[0] < limits[1] < 100:
             raise ValueError("give two increasing mass losses from 1 to 99 %, such as [15, 30].")
         return limits
-
-    @field_validator("mixes")
-    @classmethod
-    def _sort_mixes(cls, mixes: tuple[Mix, ...]) -> tuple[Mix, ...]:
-        ordered = sorted(mixes, key=lambda mix: mix.water_cement_ratio)
-        if any(a.water_cement_ratio == b.water_cement_ratio for a, b in pairwise(ordered)):
-            raise ValueError("two mixes have one water_cement_ratio. Remove one.")
-        return tuple(ordered)
 
     @property
     def oldest_age_years(self) -> int:
@@ -103,17 +103,14 @@ class BridgeArchetype(Archetype):
             for key in _OVERRIDDEN:
                 inputs[f"{name}_{key}"] = round(getattr(member, key).average(), 6)
             if exposure != "none":
-                warnings |= self._beyond_mixes(member)
+                warnings.update(self._beyond_mixes(member))
         defaults = tuple(key for key in _OVERRIDDEN if getattr(overrides, key) is None)
         return BridgeDesign(self, recipes, tuple(warnings.items()), inputs, defaults)
 
     def extract(self) -> tuple[dict[str, Any], Arrays]:
         fragility = self.curves
         dims = ("parameter", "element", "columns_state", "bearings_state", "term")
-        attributes = {
-            "parameters": self.model_dump(mode="json", serialize_as_any=True, exclude_none=True),
-            "fragility": fragility.description,
-        }
+        attributes = {"parameters": self.parameters, "fragility": fragility.description}
         return attributes, {"fragility_parameters": Labelled(dims, fragility.parameters)}
 
     def expected_of_cores(self, overrides: Overrides, age_years: float) -> Expected | None:
@@ -169,16 +166,11 @@ class BridgeArchetype(Archetype):
                 return exposure
         raise OverrideError("exposure", f"a bridge needs one. Use one of: {', '.join(EXPOSURES)}.")
 
-    def _beyond_mixes(self, member: Member) -> dict[str, str]:
-        first, last = self.mixes[0].water_cement_ratio, self.mixes[-1].water_cement_ratio
+    def _beyond_mixes(self, member: Member) -> list[tuple[str, str]]:
+        if member.diffusion_mm2_year and member.critical_chloride_pct_binder:
+            return []
         ratio = member.water_cement_ratio
-        inside = first <= ratio.quantile(0.05) and ratio.quantile(0.95) <= last
-        if inside or (member.diffusion_mm2_year and member.critical_chloride_pct_binder):
-            return {}
-        return {
-            "water_cement_ratio": f"the w/c ratio passes the archetype's mixes ({first:g} to "
-            f"{last:g}), so diffusion is extrapolated. Give the archetype a mix that covers it."
-        }
+        return beyond_mixes(self.mixes, ratio.quantile(0.05), ratio.quantile(0.95))
 
 
 def _overridden(component: BridgeComponent, overrides: Overrides) -> Member:
@@ -192,18 +184,10 @@ def _overridden(component: BridgeComponent, overrides: Overrides) -> Member:
     return Member.model_construct(**laws)
 
 
-@dataclass(frozen=True, eq=False)
-class BridgeDesign:
-    archetype: BridgeArchetype
-    recipes: dict[str, LivesRecipe]
-    warnings: tuple[tuple[str, str], ...]
-    inputs: dict[str, Cell]
-    defaults: tuple[str, ...]
-    """The inputs that the row left to the archetype."""
-
+class BridgeDesign(RowDesign[BridgeArchetype, LivesRecipe]):
     def assessor(self, tables: Mapping[str, Arrays], outlook: Outlook) -> BridgeAssessor:
         archetype, fragility = self.archetype, self.archetype.curves
-        notes = [message[0].upper() + message[1:] for _, message in self.warnings]
+        notes = self.notes
         if archetype.method != "lives":
             notes.append(
                 f"The method {archetype.method!r} is a four-state chain, which can be far off."
