@@ -26,6 +26,7 @@ INSPECTIONS = {
     "warm": ["2020,warming_c,2.9-3.5,"],
     "hot": ["2020,warming_c,5-6,"],
     "early": ["2013,crack_width_mm,0.2-0.3,"],
+    "warm-early": ["2020,warming_c,2.9-3.5,", "2013,crack_width_mm,0.2-0.3,"],
     "huge": ["2013,crack_width_mm,19,"],
     "clean": ["2031,crack_width_mm,0.4-0.6,", "2041,crack_width_mm,<0.1,"],
     "exact": ["2031,crack_width_mm,0.33,0.00001"],

@@ -50,6 +50,7 @@ def analyse(
 ) -> None:
     """Load one beam to failure: that of JOB, or the built-in one, at its mean strengths."""
     from corrcompute.engine.location import Location
+    from corrcompute.models.beam.adjusted import OVERRATED
     from corrcompute.models.vocabulary import COORDINATES
     from corrcompute.pipeline.beam import analyse_one, recipe_of
 
@@ -76,6 +77,7 @@ def analyse(
             f"The analysis ended by {found.ended_by}, on attempt {found.attempts}. "
             "A load is the total over the span."
         )
+    tell([f"note: {OVERRATED}, so this is no design value."])
     if plot:
         from corrcompute.report.beam_plots import analysis_figure
         from corrcompute.report.chloride_plots import png

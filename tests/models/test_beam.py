@@ -48,6 +48,7 @@ def test_without_corrosion_the_assumed_load_gives_the_target_of_en_1990(run_job)
     results = run_job(table(HEADER, "dry,marine-beam,2010,none,,,,"), job=job)
     assert results.dataset["failure_probability"].sel(limit_state=["sls1", "sls2"]).isnull().all()
     assert results.structure("dry")["reliability_index_horizon"] == pytest.approx(3.8, abs=0.02)
+    assert "finite elements" not in results.structure("dry")["notes"]
     assert np.ptp(series(results, "dry", "capacity_mean_kn_m"), axis=0) == pytest.approx(0)
 
 
@@ -105,6 +106,34 @@ def test_doubtful_inspections_get_a_note(results):
     assert "simulated lives fit" in results.structure("exact")["notes"]
     assert verdicts(results, "faint") == ["outvoted"]
     assert "most warming" in results.structure("hot")["conflict"]
+
+
+def test_a_warming_that_is_not_in_the_figures_is_set_aside(results):
+    assert verdicts(results, "warm") == ["used"]
+    assert verdicts(results, "warm-early") == ["conflict", "set aside"]
+    assert np.array_equal(series(results, "warm-early"), series(results, "early"))
+
+
+def test_a_warming_cannot_move_a_beam_whose_own_is_fixed(run_job):
+    job = """samples = 100\nhorizon_years = 0
+    [archetypes]
+    marine-beam.oldest_age_years = 16
+    fixed = { extends = "marine-beam", warming_c = 2 }
+    still = { extends = "marine-beam", climate.constant = true }
+    """
+    kinds = ("fixed", "still")
+    rows = [f"{name}{end},{name},2010,,,,," for name in kinds for end in ("", "-seen")]
+    seen = table(beam_cases.SEEN, *(f"{name}-seen,2020,warming_c,3-3.5," for name in kinds))
+    results = run_job(table(HEADER, *rows), seen, job=job)
+    for name, verdict in zip(kinds, ("conflict", "set aside"), strict=True):
+        assert verdicts(results, f"{name}-seen") == [verdict]
+        assert series(results, f"{name}-seen") == pytest.approx(series(results, name))
+    assert "constant climate" in results.structure("still-seen")["notes"]
+
+
+def test_a_beam_says_that_its_finite_elements_are_hopeful(results):
+    assert results.summary["notes"].str.contains("overrate real bending tests").all()
+    assert "overrate" in cli("show", results.location, "plain").stdout
 
 
 def test_a_repair_makes_the_beam_as_new(results):
@@ -199,6 +228,24 @@ def test_what_cannot_act_gets_a_warning(write_job):
     done = cli("check", write_job(rows, job="archetypes.marine-beam.span_m = 8"))
     assert done.exit_code == 0
     assert "columns_exposure is not used" in done.stderr and "load is still" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ("span_m = 8\nload.permanent_kn_m = 20", "load is still"),
+        ("span_m = 8\nload = { permanent_kn_m = 3.6, yearly_maximum_kn_m = 6 }", ""),
+        ("zones.atmospheric.surface_chloride_slope_pct_binder = 8", "slope_pct_binder is not used"),
+        ("exposure = 'splash'\nzones.splash.surface_chloride_pct_binder = 3", ""),
+    ],
+)
+def test_an_archetypes_own_keys_decide_its_warnings(write_job, keys, warning):
+    job = write_job(
+        table(HEADER, "B,marine-beam,2010,,,,,"), job=f"[archetypes.marine-beam]\n{keys}"
+    )
+    done = cli("check", job)
+    assert done.exit_code == 0 and warning in done.stderr
+    assert ("warning" in done.stderr) == bool(warning)
 
 
 def test_show_explains_a_beam(results):

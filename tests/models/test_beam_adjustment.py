@@ -133,6 +133,7 @@ def test_one_beam_is_analysed_and_drawn(tmp_path):
     found = json.loads(done.stdout)
     assert found["mode"] == "shear" and found["uls_kn_m"] == max(found["curve"]["load_kn_m"])
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert "overrate real bending tests" in done.stderr
 
 
 @pytest.mark.parametrize(

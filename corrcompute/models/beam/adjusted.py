@@ -13,6 +13,7 @@ from corrcompute.models.beam.analyses import COLUMNS, tally
 from corrcompute.models.beam.load import Load
 
 ALPHA, SHEARS = "alpha_u", "fails_in_shear"
+OVERRATED = "The finite elements overrate real bending tests by about a tenth"
 _STORED, _WEIGHT = "analysis_", "weight"
 _NEIGHBOURS, _POINTS, _POINTS_PER_STATE = 64, 128, 4
 
@@ -30,13 +31,18 @@ def stored_analyses(lives: Arrays) -> Arrays | None:
 
 
 def analysis_notes(lives: Arrays) -> tuple[str, ...]:
-    analyses = stored_analyses(lives)
-    if analyses is None or not (counts := tally(analyses))["not_converged"]:
+    if (analyses := stored_analyses(lives)) is None:
         return ()
-    return (
-        f"{counts['not_converged']:,} of its {counts['analyses']:,} finite-element analyses did "
-        "not converge, and are left out.",
-    )
+    notes = [
+        f"{OVERRATED}, so its reliability is on the hopeful side. Compare it with "
+        "finite_elements.used = false."
+    ]
+    if (counts := tally(analyses))["not_converged"]:
+        notes.append(
+            f"{counts['not_converged']:,} of its {counts['analyses']:,} finite-element analyses "
+            "did not converge, and are left out."
+        )
+    return tuple(notes)
 
 
 def adjusted_network(
