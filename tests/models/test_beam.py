@@ -236,6 +236,8 @@ def test_what_cannot_act_gets_a_warning(write_job):
         ("span_m = 8\nload.permanent_kn_m = 20", "load is still"),
         ("span_m = 8\nload = { permanent_kn_m = 3.6, yearly_maximum_kn_m = 6 }", ""),
         ("zones.atmospheric.surface_chloride_slope_pct_binder = 8", "slope_pct_binder is not used"),
+        ("initiation = 'fib-slag'\nconcrete.ageing_exponent = 0.4", "ageing_exponent is not used"),
+        ("initiation = 'fib-slag'\nconcrete.binder_kg_m3 = 400", ""),
         ("exposure = 'splash'\nzones.splash.surface_chloride_pct_binder = 3", ""),
     ],
 )

@@ -41,7 +41,7 @@ class Concrete(Schema):
 
     binder_kg_m3: float = Field(350, ge=150, le=700)
     water_cement_ratio: float = Field(0.5, ge=0.3, le=0.7)
-    """With the binder, it sets the porosity and the sorption isotherm; not the diffusion."""
+    """With the binder, it sets the porosity and the isotherm. Each life has its own diffusion."""
     initial_humidity_pct: float = Field(95, ge=30, le=100)
     """In the pores at 28 days, when exposure begins."""
 

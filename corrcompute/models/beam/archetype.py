@@ -43,6 +43,11 @@ MARINE_BEAM = Path(__file__).with_name("marine-beam.toml")
 
 _PAPER_YEAR = 2010
 _ROW_INPUTS = ("exposure", "cover_mm", "water_cement_ratio", "temperature_c")
+_BESIDE_TRANSPORT = (
+    *("binder_kg_m3", "water_cement_ratio", "resistance_intercept", "resistance_slope"),
+    *("current_noise_sd", "youngest_corrosion_years"),
+)
+"""The keys of `concrete` that act on a fib initiation too."""
 
 Diffusion = Annotated[Distribution, q.DIFFUSION_MM2_YEAR.check]
 
@@ -235,9 +240,15 @@ class BeamArchetype(Member, Archetype):
             for key in ("surface_chloride_slope_pct_binder", "surface_chloride_error_pct_binder"):
                 if getattr(zone, key) != getattr(built_in.zones[exposure], key):
                     yield (
-                        f"zones.{exposure}.{key} is not used, because that zone has a "
+                        f"the key zones.{exposure}.{key} is not used, because that zone has a "
                         "surface_chloride_pct_binder. Change that key instead."
                     )
+        for key, value in self.concrete if self.erfc else ():
+            if key not in _BESIDE_TRANSPORT and value != getattr(built_in.concrete, key):
+                yield (
+                    f"the key concrete.{key} is not used, because a fib initiation has no "
+                    "transport. Remove it, or change the keys under erfc."
+                )
         if self.flexural_capacity and (doubt := self.flexural_capacity.doubt(self.as_specimen)):
             yield doubt
 
