@@ -1,5 +1,6 @@
 """capacity fit, predict and life."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from corrcompute.errors import InputError, Problem, Problems
 
 if TYPE_CHECKING:
     from corrcompute.models.capacity.bias import BiasModel
+    from corrcompute.models.capacity.life import Year
 
 _model_option = click.option(
     "--model", metavar="MODEL", help="A file from `capacity fit`.  [default: the shipped model]"
@@ -121,7 +123,7 @@ def life(beam: str | None, out: str | None, model: str | None) -> None:
         (
             *(year.age_years, year.mass_loss_pct, year.mean_knm, year.sd_knm),
             *(year.mean_coefficient, year.sd_coefficient, year.lognormal_distance),
-            "fits" if year.lognormal_fits else "rejected",
+            _lognormal_verdict(year),
         )
         for year in years
         if year.age_years % 10 == 0 or year is years[-1]
@@ -134,6 +136,12 @@ def life(beam: str | None, out: str | None, model: str | None) -> None:
             for name, age in outside_from.items()
         ]
     )
+
+
+def _lognormal_verdict(year: "Year") -> str:
+    if math.isnan(year.lognormal_distance):
+        return "some have no steel"
+    return "fits" if year.lognormal_fits else "rejected"
 
 
 def _model(place: str | None) -> "BiasModel":

@@ -176,6 +176,11 @@ def test_a_damaged_model_is_refused(predict, tmp_path, damage, words):
     assert words in result.stderr
 
 
+def test_life_rejects_no_lognormal_that_it_could_not_test(tmp_path):
+    (beam := tmp_path / "beam.toml").write_text("samples = 100\nloss_pct_per_year = 5\n")
+    assert cli("capacity", "life", beam).stdout.rstrip().endswith("some have no steel")
+
+
 def test_life_writes_every_year_and_warns_where_it_leaves_the_data(tmp_path):
     beam, out = tmp_path / "beam.toml", tmp_path / "life.csv"
     beam.write_text("samples = 200\n")
