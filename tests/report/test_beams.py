@@ -14,5 +14,6 @@ def test_a_beams_page(example_results, open_report):
     figures = row["failure_probability_horizon"], row["failure_probability_horizon_se"]
     assert_estimate(text(failed), *figures)
     assert "2024 0.4-0.5 mm: used" in text(section(page, "beam-condition"))
+    assert "overrate real bending tests" in text(page.locator("main"))
     assert "earthquake" not in text(page.locator("main")).lower()
     assert "section and load" in text(page.locator("#notice"))
