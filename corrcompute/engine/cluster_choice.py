@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 from corrcompute.sampling.distributions import Schema
 
 LOOPBACK = "127.0.0.1"
+_LOCAL_WAIT_S = 120.0
 
 
 class Tls(Schema):
@@ -40,6 +41,12 @@ class ClusterChoice(Schema):
     """How long to go on waiting while the cluster has no worker."""
     secrets: tuple[str, ...] = Field((), repr=False)
     """Values to keep out of messages."""
+
+    @property
+    def patience_s(self) -> float:
+        """`worker_wait_s`, but for local workers, which either start soon or never will."""
+        chosen = self.scheduler or self.cluster_class or "worker_wait_s" in self.model_fields_set
+        return self.worker_wait_s if chosen else _LOCAL_WAIT_S
 
     @model_validator(mode="after")
     def _check_combination(self) -> Self:

@@ -5,8 +5,8 @@ the total. That order depends on the recipe alone, so the bits do not depend on 
 where an earlier run stopped. No task depends on an earlier batch, so neither the workers nor the
 scheduler hold more for a larger table, and a lost worker costs only the batches in flight.
 
-A task is a block. Dask takes some milliseconds for each, so a batch of quick blocks is one task
-for as long as there are batches enough for every worker.
+A task is a block. Dask takes some milliseconds for each, so a batch of quick blocks is one task,
+as is a bundle of small tables of them, for as long as there is work enough for every worker.
 """
 
 import math
@@ -15,14 +15,15 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from distributed import Client, Future
 
+from corrcompute.engine import tasks
 from corrcompute.engine.codec import Files, decode, encode
 from corrcompute.engine.store import TableStore
 from corrcompute.engine.table import Arrays, Recipe
-from corrcompute.engine.versions import WrongVersionError, check_cluster, check_this_worker
+from corrcompute.engine.versions import WrongVersionError, check_cluster
 from corrcompute.errors import RunError
 from corrcompute.version import VERSION
 
@@ -30,6 +31,8 @@ BATCH_BLOCKS = 8
 CHECKPOINT_INTERVAL_S = 2.0
 _POLL_S = 0.5
 _TASKS_PER_THREAD = 4
+_JOINT_LOAD = 2
+"""What a task of several blocks counts for: a thread then has one running and one waiting."""
 
 
 class ClusterLostError(RunError):
@@ -68,10 +71,17 @@ class _Table:
     def batch(self, first: int) -> range:
         return range(first, min(first + BATCH_BLOCKS, self.recipe.block_count))
 
-    @property
-    def is_one_batch(self) -> bool:
-        """Then a worker finishes and encodes it too, and the driver only writes it."""
-        return self.recipe.block_count <= BATCH_BLOCKS
+
+class _Bundle(NamedTuple):
+    """Whole tables that one task makes."""
+
+    recipes: list[Recipe]
+    future: Future
+
+
+def _is_one_batch(recipe: Recipe) -> bool:
+    """Then a worker finishes and encodes the table too, and the driver only writes it."""
+    return recipe.block_count <= BATCH_BLOCKS
 
 
 def compute_tables(
@@ -106,14 +116,13 @@ class _FanOut:
         self, store: TableStore, client: Client, advance: Callable[[int], None], outcome: Outcome
     ) -> None:
         self.store, self.client, self.advance, self.outcome = store, client, advance, outcome
-        self._open: dict[str, _Table] = {}
+        self._open: dict[str, _Table | _Bundle] = {}
         self._ready: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._in_flight = self._submitted = self._threads = self._blocks_left = 0
+        self._in_flight = self._submitted = self._threads = 0
         self._prefix = uuid.uuid4().hex[:12]  # so that no run cancels another's futures
 
     def run(self, recipes: Sequence[Recipe], worker_wait_s: float) -> None:
-        submissions = (batch for recipe in recipes for batch in self._submit_batches(recipe))
-        self._blocks_left = sum(recipe.block_count for recipe in recipes)
+        submissions = self._submit_all(recipes)
         measured, manned = -math.inf, time.monotonic()
         while True:
             if time.monotonic() - measured > 2.0:
@@ -132,13 +141,15 @@ class _FanOut:
                 keys = list(self._open)
                 self.advance(0)
             for key in keys:
-                if key in self._open:
-                    self._collect(self._open[key])
+                if isinstance(work := self._open.get(key), _Table):
+                    self._collect(work)
+                elif work and work.future.done():
+                    self._collect_bundle(work)
 
     def release(self) -> None:
         """Stop whatever is still queued or running."""
-        for table in list(self._open.values()):
-            self._close(table)
+        for key in list(self._open):
+            self._close(key)
 
     def _count_threads(self) -> int:
         self._check_connected()
@@ -154,34 +165,70 @@ class _FanOut:
     def _submit(self, function: Callable[..., object], *arguments: object) -> Future:
         self._check_connected()
         self._submitted += 1
-        key = f"{function.__name__.strip('_')}-{self._prefix}-{self._submitted}"
+        key = f"{function.__name__}-{self._prefix}-{self._submitted}"
         return self.client.submit(function, VERSION, *arguments, key=key, priority=-self._submitted)
 
-    def _submit_batches(self, recipe: Recipe) -> Iterator[int]:
-        """Submit one batch for each item that is taken, which is its load."""
+    def _is_plenty(self, blocks_after: int) -> bool:
+        """Whether the later blocks can keep all threads busy while one does a batch alone."""
+        return blocks_after >= BATCH_BLOCKS * max(self._threads, 1)
+
+    def _submit_all(self, recipes: Sequence[Recipe]) -> Iterator[int]:
+        """Submit a bundle or a batch for each item that is taken, which is its load."""
+        blocks_after = sum(recipe.block_count for recipe in recipes)
+        small: list[Recipe] = []
+        for recipe in recipes:
+            blocks_after -= recipe.block_count
+            if joins := (
+                recipe.quick_blocks and _is_one_batch(recipe) and self._is_plenty(blocks_after)
+            ):
+                small.append(recipe)
+            if small and (not joins or sum(each.block_count for each in small) >= BATCH_BLOCKS):
+                key, future = small[0].key, self._submit(tasks.bundle, *small)
+                self._open[key], small = _Bundle(small, future), []
+                self._watch(future, key)
+                yield _JOINT_LOAD
+            if not joins:
+                yield from self._submit_batches(recipe, blocks_after)
+
+    def _submit_batches(self, recipe: Recipe, blocks_after: int) -> Iterator[int]:
         table = self._open[recipe.key] = _Table(recipe)
-        if not table.is_one_batch and (checkpoint := self.store.read_checkpoint(recipe.key)):
+        finish = _is_one_batch(recipe)
+        if not finish and (checkpoint := self.store.read_checkpoint(recipe.key)):
             table.blocks_merged, table.total = checkpoint[0], decode(checkpoint[1])
             self.outcome.blocks_resumed += table.blocks_merged
             self.advance(recipe.samples_in(table.blocks_merged))
-        blocks_after = self._blocks_left - recipe.block_count
         for first in range(table.blocks_merged, recipe.block_count, BATCH_BLOCKS):
             if recipe.key not in self._open:
-                break
+                return
             indices = table.batch(first)
-            plenty = blocks_after + recipe.block_count - indices.stop >= (
-                BATCH_BLOCKS * max(self._threads, 1)
-            )
+            plenty = self._is_plenty(blocks_after + recipe.block_count - indices.stop)
             if len(indices) == 1 or (recipe.quick_blocks and plenty):
-                future = self._submit(_batch, recipe, table.is_one_batch, indices)
-                batch = _Batch(future, min(len(indices), _TASKS_PER_THREAD // 2))
+                future = self._submit(tasks.batch, recipe, finish, indices)
+                load = min(len(indices), _JOINT_LOAD)
             else:
-                parts = [self._submit(_simulate, recipe, index) for index in indices]
-                batch = _Batch(self._submit(_merge, recipe, table.is_one_batch, *parts), len(parts))
-            table.batches[first] = batch
-            batch.future.add_done_callback(lambda _: self._ready.put(recipe.key))
-            yield batch.load
-        self._blocks_left = blocks_after
+                parts = [self._submit(tasks.simulate, recipe, index) for index in indices]
+                future, load = self._submit(tasks.merge, recipe, finish, *parts), len(parts)
+            table.batches[first] = _Batch(future, load)
+            self._watch(future, recipe.key)
+            yield load
+
+    def _watch(self, future: Future, key: str) -> None:
+        future.add_done_callback(lambda _: self._ready.put(key))
+
+    def _collect_bundle(self, bundle: _Bundle) -> None:
+        try:
+            made = self._result(bundle.future)
+        except (ClusterLostError, WrongVersionError):
+            raise
+        except Exception:  # one by one, so that only the table at fault fails
+            self._close(bundle.recipes[0].key)
+            for recipe in bundle.recipes:
+                self._in_flight += sum(self._submit_batches(recipe, 0))
+            return
+        self._close(bundle.recipes[0].key)
+        for recipe, files in zip(bundle.recipes, made, strict=True):
+            self._keep(recipe, files)
+        self.advance(sum(recipe.samples for recipe in bundle.recipes))
 
     def _collect(self, table: _Table) -> None:
         """Take in the batches that are done, as far as their order allows."""
@@ -189,38 +236,43 @@ class _FanOut:
         while (batch := table.batches.get(table.blocks_merged)) and batch.future.done():
             before = recipe.samples_in(table.blocks_merged)
             try:
-                files = self._take(table, batch.future)
+                files = self._take(table, self._result(batch.future))
             except (ClusterLostError, WrongVersionError):
                 raise
             except Exception as error:
                 self.outcome.failed[recipe.key] = f"{type(error).__name__}: {error}"
-                self._close(table)
+                self._close(recipe.key)
                 self.advance(recipe.samples - before)
                 return
             if files:
-                self.store.write(recipe.key, files)
-                self.outcome.computed.append(recipe.key)
-                self._close(table)
+                self._keep(recipe, files)
+                self._close(recipe.key)
             elif table.total and time.monotonic() - table.saved > CHECKPOINT_INTERVAL_S:
                 self._checkpoint(table, table.total)
             self.advance(recipe.samples_in(table.blocks_merged) - before)
 
-    def _take(self, table: _Table, future: Future) -> Files | None:
-        """Merge one batch. Returns the files of the table, if that was its last."""
-        recipe = table.recipe
+    def _result(self, future: Future) -> Any:
         try:
-            result = future.result()
+            return future.result()
         except BaseException as error:
             lost = future.cancelled() or (isinstance(error, OSError) and future.status != "error")
             if lost or self.client.status != "running":
                 raise ClusterLostError from None
             raise
+
+    def _take(self, table: _Table, result: Any) -> Files | None:
+        """Merge one batch. Returns the files of the table, if that was its last."""
+        recipe = table.recipe
         self._in_flight -= table.batches.pop(table.blocks_merged).load
         table.blocks_merged = table.batch(table.blocks_merged).stop
-        if table.is_one_batch:
+        if _is_one_batch(recipe):
             return dict(result)
-        table.total = recipe.merge([table.total, result]) if table.total else result
-        return _finished(recipe, table.total) if table.blocks_merged == recipe.block_count else None
+        total = table.total = recipe.merge([table.total, result]) if table.total else result
+        return tasks.finished(recipe, total) if table.blocks_merged == recipe.block_count else None
+
+    def _keep(self, recipe: Recipe, files: Files) -> None:
+        self.store.write(recipe.key, files)
+        self.outcome.computed.append(recipe.key)
 
     def _checkpoint(self, table: _Table, total: Arrays) -> None:
         start = time.monotonic()
@@ -230,28 +282,13 @@ class _FanOut:
             9 * (time.monotonic() - start) - CHECKPOINT_INTERVAL_S, 0
         )
 
-    def _close(self, table: _Table) -> None:
-        if table.batches and self.client.status == "running":
-            self.client.cancel([batch.future for batch in table.batches.values()])
-        self._in_flight -= sum(batch.load for batch in table.batches.values())
-        table.batches.clear()
-        del self._open[table.recipe.key]
-
-
-def _simulate(version: str, recipe: Recipe, index: int) -> Arrays:
-    check_this_worker(version)
-    return recipe.simulate(recipe.block(index))
-
-
-def _merge(version: str, recipe: Recipe, finish: bool, *parts: Arrays) -> Arrays | Files:
-    check_this_worker(version)
-    total = recipe.merge(parts) if len(parts) > 1 else parts[0]
-    return _finished(recipe, total) if finish else total
-
-
-def _batch(version: str, recipe: Recipe, finish: bool, indices: range) -> Arrays | Files:
-    return _merge(version, recipe, finish, *(_simulate(version, recipe, each) for each in indices))
-
-
-def _finished(recipe: Recipe, total: Arrays) -> Files:
-    return encode(recipe.finish(total), recipe.identity)
+    def _close(self, key: str) -> None:
+        work = self._open.pop(key)
+        if isinstance(work, _Bundle):
+            self._in_flight -= _JOINT_LOAD
+            work.future.release()  # which cancels it too, and needs no answer from the scheduler
+            return
+        if work.batches and self.client.status == "running":
+            self.client.cancel([batch.future for batch in work.batches.values()])
+        self._in_flight -= sum(batch.load for batch in work.batches.values())
+        work.batches.clear()

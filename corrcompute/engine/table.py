@@ -29,13 +29,16 @@ class Recipe(Schema):
     version: ClassVar[int]
     """Raise it whenever the same fields would give other numbers."""
     block_samples: ClassVar[int]
-    quick_blocks: ClassVar[bool] = False
-    """Whether a block takes under about 0.2 s. Several then go to a worker as one task."""
 
     samples: PositiveInt
     seed: NonNegativeInt
     needed_tables: Any = Field(default=None, exclude=True, repr=False)
     """The tables of `needs`, by their role. They travel with the recipe: workers have no store."""
+
+    @property
+    def quick_blocks(self) -> bool:
+        """Whether a block takes under about 0.2 s. Several then go to a worker as one task."""
+        return False
 
     @property
     def needs(self) -> Mapping[str, "Recipe"]:

@@ -60,6 +60,7 @@ class PortfolioRun(Work):
         folder.check_writable(self._target)
         history.check_layout(self._out, self.dated)
         self.open_store(beside)
+        self.holds_cluster = self._job.settings.tolerance is not None
         self.progress.warn(self._job.doubts)
 
     def sample(self) -> None:
@@ -76,6 +77,7 @@ class PortfolioRun(Work):
         self._scratch = self.resources.enter_context(folder.scratch_folder(self._out))
         writer = ResultsWriter(self._scratch / folder.ARRAYS, job.outlook.years)
         rows, tags = assess_portfolio(job, self, writer)
+        self.release_cluster()
         if not rows["status"].isin(("ok", "conflict")).any():
             raise RunError(
                 "no structure could be assessed, so any earlier results are kept. For "

@@ -36,11 +36,20 @@ class Work(ABC):
     def __enter__(self) -> Self:
         self.resources = ExitStack()
         self.tally = Tally()
+        self.holds_cluster = False
+        """Whether more sampling is likely, so that a cluster is kept until `release_cluster`."""
+        self._cluster = ExitStack()
+        self._held: tuple[int, Client] | None = None
         self.stage_seconds: dict[str, float] = {}
         return self
 
     def __exit__(self, *failure: Any) -> None:
-        self.resources.close()
+        with self.resources:
+            self.release_cluster()
+
+    def release_cluster(self) -> None:
+        self._held = None
+        self._cluster.close()
 
     @property
     @abstractmethod
@@ -77,7 +86,7 @@ class Work(ABC):
         if needed := {need.key: need for each in by_key.values() for need in each.needs.values()}:
             self.ensure(needed.values())
             by_key = self._supplied(by_key.values())
-        wait_s = self._choice.worker_wait_s
+        wait_s = self._choice.worker_wait_s if self.client else self._choice.patience_s
         ensure_tables(by_key, self.tables, self._connect, self.progress, self.tally, wait_s)
 
     def read(self, recipe: Recipe) -> Arrays:
@@ -104,7 +113,18 @@ class Work(ABC):
 
     @contextmanager
     def _connect(self, blocks: int) -> Iterator["Client"]:
-        from corrcompute.engine.cluster import connect
+        from corrcompute.engine.cluster import CPU_COUNT, connect
 
-        with ExitStack() as stack:
-            yield self.client or stack.enter_context(connect(self._choice, blocks))
+        if self.client:
+            yield self.client
+            return
+        if not self._held or self._held[0] < min(blocks, CPU_COUNT):  # it was sized for less work
+            self.release_cluster()
+            self._held = blocks, self._cluster.enter_context(connect(self._choice, blocks))
+        keep = False
+        try:
+            yield self._held[1]
+            keep = self.holds_cluster
+        finally:
+            if not keep:
+                self.release_cluster()

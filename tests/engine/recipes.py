@@ -39,4 +39,6 @@ class FloatSum(Recipe):
 class QuickFloatSum(FloatSum):
     """The same table, under the same key."""
 
-    quick_blocks: ClassVar[bool] = True
+    @property
+    def quick_blocks(self):
+        return True

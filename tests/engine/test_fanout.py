@@ -45,6 +45,10 @@ def stop_after(samples):
     return advance
 
 
+def tasks_run(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
 def test_any_recipe_is_summed_whole_and_to_the_same_bits(client, store, expected):
     seen = []
     outcome = compute_tables([FloatSum(samples=900, seed=2), RECIPE], store, client, seen.append)
@@ -57,15 +61,26 @@ def test_any_recipe_is_summed_whole_and_to_the_same_bits(client, store, expected
 
 
 def test_quick_blocks_go_in_few_tasks_and_give_the_same_bits(client, store, expected):
-    def tasks_run():
-        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-
-    before, seen = tasks_run(), []
+    before, seen = tasks_run(client), []
     compute_tables([QuickFloatSum(**RECIPE.model_dump())], store, client, seen.append)
     assert np.array_equal(store.read(RECIPE.key)["sum"].values, expected)
     assert sum(seen) == 6050
     # Of 61 blocks, the last few still go singly, so that no worker idles at the end.
-    assert 8 < tasks_run() - before < 35
+    assert 8 < tasks_run(client) - before < 35
+
+
+def test_small_tables_go_in_bundles_and_one_that_fails_spoils_no_other(client, store):
+    good = [QuickFloatSum(samples=90 + 60 * (seed % 2), seed=seed) for seed in range(90)]
+    bad, before, seen = QuickFloatSum(samples=90, seed=1, fail_at=0), tasks_run(client), []
+    outcome = compute_tables([*good[:3], bad, *good[3:]], store, client, seen.append)
+    assert tasks_run(client) - before < 70
+    assert outcome.failed == {bad.key: "ArithmeticError: made to fail"}
+    assert sorted(outcome.computed) == sorted(recipe.key for recipe in good)
+    assert sum(seen) == sum(recipe.samples for recipe in (*good, bad))
+    for recipe in good:
+        parts = [recipe.simulate(recipe.block(index)) for index in range(recipe.block_count)]
+        stored = store.read(recipe.key)["sum"].values
+        assert np.array_equal(stored, sum(part["sum"].values for part in parts))
 
 
 @pytest.mark.parametrize("damaged", [False, True])
@@ -91,8 +106,16 @@ def test_a_failing_table_is_recorded_and_the_rest_go_on(client, store, kind):
     assert not store.holds(bad.key)
 
 
-@pytest.mark.parametrize("kind", [FloatSum, QuickFloatSum])
-def test_work_in_flight_is_bounded_and_ends_with_the_run(client, store, kind):
+@pytest.mark.parametrize(
+    "recipes",
+    [
+        [FloatSum(samples=10**9, seed=1)],
+        [QuickFloatSum(samples=10**9, seed=1)],
+        [QuickFloatSum(samples=400, seed=seed) for seed in range(1000)],
+    ],
+    ids=["blocks", "batches", "bundles"],
+)
+def test_work_in_flight_is_bounded_and_ends_with_the_run(client, store, recipes):
     def tasks():
         return client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
 
@@ -103,7 +126,7 @@ def test_work_in_flight_is_bounded_and_ends_with_the_run(client, store, kind):
         stop(amount)
 
     with pytest.raises(StopError):
-        compute_tables([kind(samples=10**9, seed=1)], store, client, advance)
+        compute_tables(recipes, store, client, advance)
     assert max(counts) < 100
     wait_until(lambda: tasks() == 0, 20)
 

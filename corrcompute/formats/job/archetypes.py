@@ -50,6 +50,7 @@ class _Reader:
                 base = self._with_initiation(base, changes.get("initiation"), at)
                 data = merged(base, self._with_files(changes, self.files, at))
                 archetype = self.job.validate(MODELS[data["model"]], data, at)
+                self._check_state_limits(base, changes, at)
                 archetype = archetype if len(self.job.problems.errors) == before else None
             self.archetypes[name], self._data[name] = archetype, data if archetype else None
         return self._data[name]
@@ -68,6 +69,15 @@ class _Reader:
         else:
             return self.resolve(parent, (*children, name))
         return None
+
+    def _check_state_limits(self, base: Data, changes: Data, at: Key) -> None:
+        key = "state_limits_pct"
+        if key in base and changes.get(key, base[key]) != base[key] and "fragility" not in changes:
+            message = (
+                f"the inherited fragility is for states that begin at {base[key]} %. Give one for "
+                "these limits, or remove this key."
+            )
+            self.job.problems.warnings.append(self.job.problem((*at, key), message))
 
     def _with_initiation(self, base: Data, wanted: Any, at: Key) -> Data:
         """A preset comes first, so that the archetype's own keys can change it."""

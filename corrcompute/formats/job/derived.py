@@ -23,6 +23,12 @@ def with_derived(job: Job, read: Callable[[Recipe], Arrays]) -> Job:
         curves = job.hazard.get(fragility.intensity_measure)
         if curves and (doubt := cover_doubt(curves, name, fragility)):
             warnings.append(Problem(str(job.location), doubt, column="hazard"))
+    if derivations:
+        message = (
+            "the standard errors leave out the sampling error of a derived fragility, which is "
+            "usually far larger. `corrcompute fragility derive` gives its bands."
+        )
+        warnings.append(Problem(str(job.location), message))
     others = [name for name, each in job.archetypes.items() if each.seismic_fragility]
     if derivations and (others := [name for name in others if name not in derivations]):
         message = (

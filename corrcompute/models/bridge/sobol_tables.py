@@ -52,7 +52,11 @@ class SobolLivesRecipe(LivesRecipe):
     kind: ClassVar[str] = "bridge-sobol-lives"
     version: ClassVar[int] = 1
     block_samples: ClassVar[int] = BLOCK_SAMPLES
-    quick_blocks: ClassVar[bool] = False  # a large table has more blocks than a worker keeps
+
+    @property
+    def quick_blocks(self) -> bool:
+        """Only while a worker keeps the scores and the paths of both components."""
+        return 2 * self.block_count <= KEPT_BLOCKS
 
     def block(self, index: int) -> SobolBlock:
         names = tuple(f"{self.component.stream}.{name}" for name in _SENSITIVITIES)

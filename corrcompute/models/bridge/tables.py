@@ -33,11 +33,14 @@ class LivesRecipe(Recipe):
     kind: ClassVar[str] = "bridge-lives"
     version: ClassVar[int] = 1
     block_samples: ClassVar[int] = 125_000
-    quick_blocks: ClassVar[bool] = True
 
     component: ExposedMember
     state_limits_pct: tuple[float, float]
     last_age_years: int = LAST_AGE_YEARS
+
+    @property
+    def quick_blocks(self) -> bool:
+        return True
 
     @property
     def limit_depths(self) -> Floats:

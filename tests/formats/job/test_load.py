@@ -227,3 +227,9 @@ def test_a_tag_that_looks_like_a_parameter_gets_a_warning(write_job):
     job = load_job(write_job(table(header, "a,four-span-bridge,1970,splash,20,9,north,300")))
     assert [problem.column for problem in job.warnings] == ["Bar_diameter_mm", "load_kn_m"]
     assert "archetypes.NAME.bearings.bar_diameter_mm" in job.warnings[0].message
+
+
+@pytest.mark.parametrize(("limits", "count"), [("[10, 20]", 1), ("[15.0, 30]", 0)])
+def test_other_state_limits_do_not_suit_an_inherited_fragility(write_job, limits, count):
+    job = load_job(write_job(ONE, job=f"{OWN}state_limits_pct = {limits}"))
+    assert [each.column for each in job.warnings] == ["archetypes.own.state_limits_pct"] * count
