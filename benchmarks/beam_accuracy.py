@@ -14,6 +14,7 @@ from benchmarks.beam_reference import YEARS, reference
 from benchmarks.timing import cpu_seconds
 from corrcompute.models.base import Assessment
 from corrcompute.risk.reliability import reliability_index
+from corrcompute.verification.beam_findings import crack, design
 
 LEAST_PROBABILITY = 1e-5
 
@@ -37,12 +38,12 @@ def main(cache: Path, seed: int) -> None:
     for age in (10, 50, 100):
         both = [reliability_index(weight @ brute[key][:, age]) for key in ("failed", "counted")]
         print(f"Beta at age {age}: {both[0]:.3f} with the load integrated, {both[1]:.3f} drawn")
-    default, paper = cases.design(seed=seed), cases.design(seed=seed, method="paper")
+    default, paper = design(seed=seed), design(seed=seed, method="paper")
     seconds, tables = cpu_seconds(lambda: cases.tables_of(default))
     print(f"Default tables: {seconds:.0f} s\n")
     assessors = [
         default.assessor(tables, cases.outlook(YEARS)),
-        cases.design(seed=seed, method="network").assessor(tables, cases.outlook(YEARS)),
+        design(seed=seed, method="network").assessor(tables, cases.outlook(YEARS)),
         paper.assessor(cases.tables_of(paper), cases.outlook(paper.archetype.oldest_age_years)),
     ]
     print("| Crack, mm | Age | Its chance | `lives` | `network` | `paper` |\n" + "|---" * 6 + "|")
@@ -51,7 +52,7 @@ def main(cache: Path, seed: int) -> None:
         if case:
             (low, high), age = case
             fits = (low <= brute["crack"][:, age]) & (brute["crack"][:, age] <= high)
-            seen, name = [cases.crack(age, case[0])], f"{low:g}-{high:g} | {age}"
+            seen, name = [crack(age, case[0])], f"{low:g}-{high:g} | {age}"
         found = [cases.assess(assessor, seen) for assessor in assessors]
         cells = ["conflict" if each.conflicts else "no reference" for each in found]
         if weight @ fits:

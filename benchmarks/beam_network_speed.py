@@ -12,13 +12,14 @@ from corrcompute.inference.mixed.smoothing import smooth
 from corrcompute.inference.mixed.subnetworks import MixedQuery, Node
 from corrcompute.inference.readings import Reading
 from corrcompute.models.beam.network import stored_network
+from corrcompute.verification.beam_findings import crack, design
 
 BEAMS, BY_PGMPY, GAUGE_SD_MM = 1000, 3, 0.05
 
 
 def main() -> None:
-    design = cases.design(method="paper")
-    tables = cases.tables_of(design)
+    chosen = design(method="paper")
+    tables = cases.tables_of(chosen)
     network, lives = stored_network(tables["lives"]), tables["lives"]["crack_width_mm"].values
     slices, random = len(network.ages_years), np.random.default_rng(0)
     cracks, inspections = np.ones((BEAMS, slices, 8)), []
@@ -29,7 +30,7 @@ def main() -> None:
             width = max(float(life[age]) + random.normal(0, GAUGE_SD_MM), 0.0)
             bins = network.bins(nodes.CRACK, step)
             cracks[beam, step] = Reading(width, width, GAUGE_SD_MM).likelihood_of_states(bins)
-            seen.append(cases.crack(age, (width, width), GAUGE_SD_MM))
+            seen.append(crack(age, (width, width), GAUGE_SD_MM))
         inspections.append(seen)
     wanted = (*nodes.CAPACITY, nodes.FAILURE)
 
@@ -49,7 +50,7 @@ def main() -> None:
     slow *= BEAMS / BY_PGMPY
     print(f"pgmpy, scaled from {BY_PGMPY} beams: {slow:.0f} s; it differs by up to {gap:.1g}")
     print(f"One batch: {batched:.2f} s, {slow / batched:.0f} times as fast")
-    assessor = design.assessor(tables, cases.outlook(51))
+    assessor = chosen.assessor(tables, cases.outlook(51))
     cases.assess(assessor)
     whole, _ = cpu_seconds(lambda: [cases.assess(assessor, seen) for seen in inspections])
     print(f"Whole assessments, one by one: {whole:.1f} s, {slow / whole:.0f} times as fast")

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.beam_cases import BUILT
 from corrcompute.durability import section
 from corrcompute.mechanics.capacity import Beam, Steel, Strengths, capacity_kn_m
 from corrcompute.mechanics.loading import Demand
 from corrcompute.sampling.streams import Block
+from corrcompute.verification.beam_findings import BUILT
 
 LIVES, SAMPLES, YEARS = 24_576, 256, 100
 SLOW_LIVES, SLOW_DRAWS = 6144, 768_000

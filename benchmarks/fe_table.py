@@ -5,11 +5,12 @@ python -m benchmarks.fe_table
 
 import numpy as np
 
-from benchmarks.beam_cases import assess, design, outlook, tables_of
+from benchmarks.beam_cases import assess, outlook, tables_of
 from benchmarks.timing import cpu_seconds
 from corrcompute.inference.mixed.adjustment import ALPHAS
 from corrcompute.models.beam.analyses import adjustment_of, tally
 from corrcompute.pipeline.beam import recipe_of
+from corrcompute.verification.beam_findings import design
 
 AGES_YEARS = [0, 10, 25, 50]
 

@@ -43,6 +43,11 @@ OTHERS = {
     "dry-cracked": ("marine-beam,2010,none,,,,", ["2020,crack_width_mm,0.3,"]),
 }
 
+ONE = table(HEADER, "B,marine-beam,2010,,,,,")
+QUICK = "samples = 100\nhorizon_years = 14\n[archetypes.marine-beam]\noldest_age_years = 30\n"
+SMALL = QUICK + "span_m = 1.2\nzone_count = 4\nfinite_elements.analyses = 60\n"
+"""A beam whose own finite elements take some seconds."""
+
 
 def texts(only=None):
     """The structures, the inspections and the rest of the job."""

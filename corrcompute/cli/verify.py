@@ -13,16 +13,17 @@ _COLUMNS = ["figure", "origin", "reference", "ours", "tolerance", "verdict"]
 
 @click.command()
 @click.option("--scheduler", metavar="ADDRESS", help="Sample on this Dask scheduler.")
+@click.option("--full", is_flag=True, help="Add the findings on a whole beam, which take longer.")
 @click.option("--markdown", is_flag=True, help="Print the table of docs/verification.md.")
 @json_option
-def verify(scheduler: str | None, markdown: bool, as_json: bool) -> None:
+def verify(scheduler: str | None, full: bool, markdown: bool, as_json: bool) -> None:
     """Recompute the papers' checkable figures and the closed forms (exit status 1 if one fails)."""
     from corrcompute.cli.running import stopping_cleanly
     from corrcompute.cli.terminal import print_table
     from corrcompute.verification.run import Verification
 
-    tell(["Recomputing, which takes about half a minute."])
-    with stopping_cleanly(), Verification(scheduler=scheduler) as work:
+    tell([f"Recomputing, which takes about {'a minute' if full else 'half a minute'}."])
+    with stopping_cleanly(), Verification(scheduler=scheduler, full=full) as work:
         work.perform_all()
     checks = [(subject, check) for subject, found in work.checks.items() for check in found]
     if as_json:
@@ -42,10 +43,13 @@ def verify(scheduler: str | None, markdown: bool, as_json: bool) -> None:
         ]
         if markdown:
             lines = [f"| {' | '.join(row)} |" for row in (_COLUMNS, ["---"] * 6, *rows)]
-            click.echo("\n".join([f"## {subject}\n", *lines, ""]))
+            click.echo("\n".join([f"## {subject}\n", *lines]))
         else:
             print_table([subject, *_COLUMNS[1:]], rows, right=(2, 3, 4))
-        for why in dict.fromkeys(c.known for c in found if c.verdict.startswith("known")):
+        reasons = dict.fromkeys(c.known for c in found if c.verdict.startswith("known"))
+        if reasons and markdown:
+            click.echo()
+        for why in reasons:
             click.echo(f"{'- ' * markdown}Known: {why}.")
         click.echo()
     if failed := sum(check.verdict == "FAILS" for _, check in checks):

@@ -20,8 +20,10 @@ from corrcompute.durability.section import (
 )
 from corrcompute.durability.section.lives import MIDDLE
 from corrcompute.mechanics.capacity import Beam, Steel, Strengths, capacity_kn_m
-from corrcompute.mechanics.corroded_flexure import bond_coefficient
+from corrcompute.mechanics.corroded_flexure import Beams, bond_coefficient, calculated_moment_knm
 from corrcompute.mechanics.loading import Demand
+from corrcompute.models.capacity.bias import shipped_model
+from corrcompute.models.capacity.life import Life, capacity_history
 from corrcompute.pipeline.work import Work
 from corrcompute.sampling.streams import Block
 from corrcompute.verification.check import Check
@@ -114,8 +116,17 @@ def guo(work: Work) -> Iterator[Check]:
 
 
 def tan(work: Work) -> Iterator[Check]:
-    """Its tests are not public, so only its formula can be checked: the pieces must meet."""
+    """Its tests are not public. The formula's pieces must meet, and its beam's life is rerun."""
     for loss_pct in (1.2, 6.0, 20.0):
         below, above = bond_coefficient(np.array([loss_pct - 1e-9, loss_pct]))
         what = f"Eq. 2.3 on either side of {loss_pct:g} % loss"
         yield Check(what, "closed form", float(below), float(above), 0.015)
+    middling = (150, 225, 191, 2 * np.pi * 9**2, 412.3, 27.9, (0, 80), 600)
+    new, old = calculated_moment_knm(Beams(*(np.broadcast_to(each, 2) for each in middling)))
+    why = "the paper's 9 % is from its own network, for a beam and a loss that it does not give"
+    yield Check("capacity left at 80 % loss by Eq. 2.4, %", "paper", 9, 100 * old / new, 1, why)
+    history = capacity_history(Life(), shipped_model())
+    last = history.years[100]
+    yield Check("the same by our network", "paper", 9, 100 * last.mean_coefficient, 1, why)
+    what = "distance from a lognormal at 100 years"
+    yield Check(what, "paper", 0, last.lognormal_distance, history.critical_distance)

@@ -15,6 +15,7 @@ from corrcompute.models.bridge.archetype import BridgeArchetype
 from corrcompute.models.bridge.paper_scheme import initiation_moments_years
 from corrcompute.models.structure import Overrides
 from corrcompute.pipeline.work import Work
+from corrcompute.risk.damage import median_pga_g
 from corrcompute.risk.fragility import lognormal_exceedance
 from corrcompute.risk.hazard import HazardCurves
 from corrcompute.verification.check import Check
@@ -43,19 +44,24 @@ def molaioni(work: Work) -> Iterator[Check]:
             yield Check(f"{zone}: {name}", "paper", reference, value, 0.5, known)
 
     recipe, table = recipes["splash"], tables["splash"]
-    lives, fast = recipe.lives(table), [Finding.certain(30, 2)]
+    lives, chain = recipe.lives(table), recipe.chain(table)
+    late, fast = [Finding.certain(40, 0), Finding.certain(45, 1)], [Finding.certain(30, 2)]
     for what, process, seen, age, reference in (
         ("splash bearings critical at 100", lives, [], 100, 0.178),
         ("critical at 80 if initial at 5", lives, [Finding.certain(5, 1)], 80, 0.143),
+        ("critical at 80 if sound at 40 and initial at 45", lives, late, 80, 0.0),
+        ("the same on the four-state chain", chain, late, 80, 0.064),
         ("critical at 80 if progressive at 30", lives, fast, 80, 1.0),
-        ("the same on the four-state chain", recipe.chain(table), fast, 80, 0.402),
+        ("the same on the four-state chain", chain, fast, 80, 0.402),
     ):
         ours_p = process.posterior(seen, np.array([age])).probability[0, 3]
         yield Check(what, "recomputed", reference, ours_p, 0.005)
     extensive = archetype.curves.exceedance(np.array([0.3]))[0, :, :, 2, 0]
-    for state, reference in ((0, 0.1034), (3, 0.5522)):
+    medians_g = median_pga_g(archetype.curves.parameters[:, 0])[..., 2]
+    for state, reference, median_g in ((0, 0.1034, 0.513), (3, 0.5522, 0.284)):
         what = f"extensive damage at 0.3 g, scenario {state}{state}"
         yield Check(what, "recomputed", reference, extensive[state, state], 1e-4)
+        yield Check("its median, g", "recomputed", median_g, medians_g[state, state], 0.001)
 
 
 def seismic(work: Work) -> Iterator[Check]:

@@ -98,6 +98,8 @@ def imounga(work: Work) -> Iterator[Check]:
         assert factor is not None
         yield Check(f"step 2: {name} factor", "paper", TABLE_5[name][2][0], factor.mean, 0.1, why)
     why = "its Table 5 does not give it; an independent calculation agrees with ours"
-    for name, years in zip(TABLE_5, (2.99, 1.89, 1.68), strict=True):
-        ours, known = float(ages_from_table_5(name).mean()), "" if name == "unloaded" else why
-        yield Check(f"{name}: mean initiation, years", "paper", years, ours, 0.05, known)
+    for name, years, days in zip(TABLE_5, (2.99, 1.89, 1.68), (996, 575, 505), strict=True):
+        ages, known = ages_from_table_5(name), "" if name == "unloaded" else why
+        yield Check(f"{name}: mean initiation, years", "paper", years, ages.mean(), 0.05, known)
+        ours = 365.25 * float(np.quantile(ages, 0.6))
+        yield Check(f"{name}: days to a probability of 0.6", "paper", days, ours, 10, known)

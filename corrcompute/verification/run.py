@@ -8,7 +8,7 @@ from corrcompute.engine.cluster import connect
 from corrcompute.engine.location import Location
 from corrcompute.formats.cluster import choose_cluster
 from corrcompute.pipeline.work import Work
-from corrcompute.verification import beams, bridges, cores
+from corrcompute.verification import beam_findings, beams, bridges, cores
 from corrcompute.verification.check import Check
 
 SUBJECTS = {
@@ -20,10 +20,12 @@ SUBJECTS = {
     "Seismic closed forms": bridges.seismic,
     "Fick's law": beams.fick,
 }
+SLOW_SUBJECTS = {"Findings of Guo et al. 2024": beam_findings.guo_findings}
 
 
 @dataclass(kw_only=True)
 class Verification(Work):
+    full: bool = False
     checks: dict[str, list[Check]] = field(default_factory=dict)
 
     @property
@@ -32,8 +34,12 @@ class Verification(Work):
 
     def verify(self) -> None:
         """Recompute every figure, in an empty store."""
+        self.start_afresh()
+        subjects = {**SUBJECTS, **(SLOW_SUBJECTS if self.full else {})}
+        self.checks = {subject: list(checks(self)) for subject, checks in subjects.items()}
+
+    def start_afresh(self) -> None:
         self.store = self.resources.enter_context(tempfile.TemporaryDirectory())
         self.open_store(Location.of(self.store))
         choice = choose_cluster(self.workers, self.scheduler, self.cluster)
         self.client = self.resources.enter_context(connect(choice, blocks=16))
-        self.checks = {subject: list(checks(self)) for subject, checks in SUBJECTS.items()}

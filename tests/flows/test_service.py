@@ -16,6 +16,7 @@ import pytest
 import corrcompute
 from corrcompute.flows.connection import own_service, service_file
 from corrcompute.flows.server import LOOPBACK, free_port
+from tests import beam_cases
 from tests.helpers import HEADER, SEEN, cli, numbers, start, table, wait_until
 
 pytestmark = pytest.mark.xdist_group("service")
@@ -203,14 +204,23 @@ def test_the_flow_samples_on_the_cluster_of_a_dask_task_runner(service, write_jo
     assert done.stdout == "4\n", done.stderr
 
 
-def test_the_other_long_jobs_are_flows_too(service, where, tmp_path):
+def test_the_other_long_jobs_are_flows_too(service, where, write_job, tmp_path):
     cli("init", tmp_path, "--example", "cores")
     design = ("design", "--method", "network", "--cores", 5, "--spacing-mm", 30, "--campaigns", 10)
-    commands = [("identify", tmp_path / "imounga.csv"), (*design, *where)]
+    (bridge := tmp_path / "b.toml").write_text(
+        "study = {bridges = 2, motions = 10, bootstrap = 20}"
+    )
+    beam = write_job(beam_cases.ONE, job=beam_cases.SMALL)
+    commands = [
+        ("identify", tmp_path / "imounga.csv"),
+        (*design, *where),
+        ("fragility", "derive", bridge, "--out", tmp_path / "derived", *where),
+        ("beam", "table", beam, "--out", tmp_path / "analyses.csv", *where),
+    ]
     api = os.environ | {"PREFECT_API_URL": own_service()["url"]}
     for command, run in [(each, start(*each, "--json", env=api)) for each in commands]:
         output, messages = run.communicate(timeout=240)
         assert run.returncode == 0, messages
-        tally = {"tables_computed": 0, "tables_reused": 0}
+        tally = {"tables_computed": 0, "tables_reused": 0, "stage_seconds": 0}
         assert json.loads(output) | tally == ask(*command) | tally
-    assert [run["state"] for run in ask("status")[:2]] == ["completed"] * 2
+    assert [run["state"] for run in ask("status")[:4]] == ["completed"] * 4

@@ -11,12 +11,8 @@ from corrcompute.inference.mixed.adjustment import LEVELS, SHAPE, Adjustment
 from corrcompute.inference.network import query
 from corrcompute.models.beam.analyses import SHIPPED, adjustment_of, as_csv, tally
 from corrcompute.pipeline.beam import recipe_of
-from tests.beam_cases import HEADER
-from tests.helpers import cli, table
-
-ONE = table(HEADER, "B,marine-beam,2010,,,,,")
-QUICK = "samples = 100\nhorizon_years = 14\n[archetypes.marine-beam]\noldest_age_years = 30\n"
-SMALL = QUICK + "span_m = 1.2\nzone_count = 4\nfinite_elements.analyses = 60\n"
+from tests.beam_cases import ONE, QUICK, SMALL
+from tests.helpers import cli
 
 
 def test_the_shipped_table_is_what_the_code_gives():
