@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from corrcompute.arrays import Floats
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 YEAR_DAYS = 365
 WARMING_FROM_YEAR = 1970

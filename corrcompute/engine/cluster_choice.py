@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 LOOPBACK = "127.0.0.1"
 _LOCAL_WAIT_S = 120.0

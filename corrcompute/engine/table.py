@@ -10,8 +10,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 from numpy.typing import NDArray
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from corrcompute.sampling.distributions import Schema
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 
 class Labelled(NamedTuple):

@@ -19,7 +19,7 @@ from corrcompute.models.fib import FibPreset
 from corrcompute.models.structure import Inspection, Overrides, Structure
 from corrcompute.risk.fragility import StateFragility
 from corrcompute.risk.hazard import HazardCurves
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 Cell = str | int | float | None
 ZoneName = Literal["splash", "tidal", "submerged", "atmospheric"]

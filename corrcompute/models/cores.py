@@ -13,7 +13,7 @@ import numpy as np
 
 from corrcompute.arrays import Floats
 from corrcompute.inference.sharing import Reading, Shares
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 _LEAST_SURFACE_COV, _LEAST_LOG_DIFFUSION_SD = 0.1, 0.2
 """So that cores can still move a parameter that the archetype gives as a constant."""

@@ -32,7 +32,7 @@ from corrcompute.models.ingress.campaigns import (
 from corrcompute.models.ingress.tables import NetworkRecipe
 from corrcompute.pipeline.identify_options import option_problem
 from corrcompute.pipeline.work import Work
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 MOST_PLANS = 500
 MOST_SLICES_IN_ALL = 10**8

@@ -13,7 +13,8 @@ from corrcompute.inference.chloride.posterior import AGEING_BOUNDS
 from corrcompute.models import quantities
 from corrcompute.pipeline.identify_network import NetworkOptions
 from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
-from corrcompute.sampling.distributions import Constant, Law, Lognormal, Schema, Uniform
+from corrcompute.sampling.distributions import Constant, Law, Lognormal, Uniform
+from corrcompute.schema import Schema
 
 _RANGES = {
     "skip_depth_mm": Range(0, 600, "mm"),

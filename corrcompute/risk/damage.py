@@ -10,7 +10,7 @@ from scipy import special
 
 from corrcompute.arrays import Floats
 from corrcompute.risk.fragility import NAMES, softmax_exceedance
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 ELEMENTS = tuple(NAMES)
 

@@ -11,9 +11,7 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -24,23 +22,9 @@ from scipy import special
 from corrcompute.arrays import Floats
 from corrcompute.errors import suggestion
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 _SCORES = np.linspace(-8.0, 8.0, 2**14 + 1)
-
-
-class Schema(BaseModel):
-    """Base of all that is read from TOML: immutable, finite, and with no unknown keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_true_for_one(cls, data: Any) -> Any:
-        for key, value in data.items() if isinstance(data, dict) else ():
-            field = cls.model_fields.get(key)
-            if isinstance(value, bool) and field and field.annotation is not bool:
-                raise ValueError(f"{key} cannot be true or false. Give it a value.")
-        return data
 
 
 class Law(Schema):

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 
 class Section(Schema):

@@ -8,7 +8,7 @@ from corrcompute.engine.location import Place
 from corrcompute.errors import InputError, Problem
 from corrcompute.formats.source import Source, read_source
 from corrcompute.models.capacity.bias import FORMAT, FORMAT_VERSION, BiasModel
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 MAX_MODEL_BYTES = 2**25
 

@@ -7,7 +7,7 @@ from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from corrcompute.formats.fragility.measures import KNOWN, known_measure
 from corrcompute.models.vocabulary import STATES
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 PAIRS = {f"{a}{b}": (a, b) for a, b in product(range(len(STATES)), repeat=2)}
 """The states of columns and bearings, by their code."""

@@ -16,7 +16,7 @@ from pydantic import (
 from corrcompute.errors import suggestion
 from corrcompute.models.base import Sampling
 from corrcompute.models.vocabulary import COORDINATES, VARIABLES, Component
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 MAX_SAMPLES = 10**11
 

@@ -12,7 +12,8 @@ from corrcompute.models.base import Archetype
 from corrcompute.models.structure import Overrides, Structure
 from corrcompute.models.vocabulary import EXPOSURES
 from corrcompute.ranges import Range, Slip
-from corrcompute.sampling.distributions import Law, Schema
+from corrcompute.sampling.distributions import Law
+from corrcompute.schema import Schema
 
 MAX_TAGS = 200
 _MODEL_UNITS = ("_kn_m", "_mpa", "_pct_binder")

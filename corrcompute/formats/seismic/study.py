@@ -21,7 +21,7 @@ from corrcompute.mechanics.motions.scaling import PGA_RANGE_G
 from corrcompute.models.seismic.study import SCENARIOS, Study
 from corrcompute.models.seismic.suite import MOST_SUITE_STEPS, RecordedPair, Suite
 from corrcompute.risk.damage import Capacities
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 Read = Callable[[str, int], Source]
 """Reads a file by its name and the most bytes that it may have."""

@@ -10,7 +10,8 @@ from pydantic import Field, model_validator
 from corrcompute.arrays import Floats
 from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.chloride.simulate import simulate_cores
-from corrcompute.sampling.distributions import Lognormal, Schema
+from corrcompute.sampling.distributions import Lognormal
+from corrcompute.schema import Schema
 
 STATISTICS = ("surface_mean", "surface_sd", "diffusion_mean", "diffusion_sd")
 MOST_SLICES = 128

@@ -12,8 +12,8 @@ from corrcompute.durability.chloride import M2_S_PER_MM2_DAY, profile
 from corrcompute.inference.chloride.cores import Core
 from corrcompute.inference.discretise import Bins, Integers, TableCounts
 from corrcompute.ranges import Range, Slip
-from corrcompute.sampling.distributions import Schema
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 SURFACE, DIFFUSION, ACCELERATION = "surface_chloride", "diffusion_m2_s", "acceleration"
 MOST_CHILDREN = 128

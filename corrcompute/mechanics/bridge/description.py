@@ -10,15 +10,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from corrcompute.ranges import AS_PERCENTAGE, Range, Slip
-from corrcompute.sampling.distributions import (
-    Distribution,
-    Gumbel,
-    Law,
-    Lognormal,
-    Normal,
-    Schema,
-    Uniform,
-)
+from corrcompute.sampling.distributions import Distribution, Gumbel, Law, Lognormal, Normal, Uniform
+from corrcompute.schema import Schema
 
 MOST_SPANS = 12
 GRAVITY_M_S2 = 9.80665

@@ -9,8 +9,8 @@ from scipy import fft, signal, special
 
 from corrcompute.arrays import Floats
 from corrcompute.mechanics.motions.scaling import PGA_RANGE_G, even_pga_g, scaled_to
-from corrcompute.sampling.distributions import Schema
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 _ENERGY_SHAPE = 3.0
 """Energy arrives as a gamma density of this shape: a quick rise and a long decay."""

@@ -23,8 +23,9 @@ from corrcompute.mechanics.fe.specimen import Losses, Specimen
 from corrcompute.mechanics.loading import Demand
 from corrcompute.models import quantities as q
 from corrcompute.models.vocabulary import COORDINATES
-from corrcompute.sampling.distributions import Distribution, Law, Schema
+from corrcompute.sampling.distributions import Distribution, Law
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 if TYPE_CHECKING:
     from corrcompute.models.beam.strength import Member

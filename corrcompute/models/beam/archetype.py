@@ -37,7 +37,8 @@ from corrcompute.models.fib import FibPreset
 from corrcompute.models.mixes import BY_RATIO, beyond_mixes
 from corrcompute.models.structure import Overrides
 from corrcompute.models.vocabulary import COMPONENTS, Exposure
-from corrcompute.sampling.distributions import Distribution, Law, Schema
+from corrcompute.sampling.distributions import Distribution, Law
+from corrcompute.schema import Schema
 
 MARINE_BEAM = Path(__file__).with_name("marine-beam.toml")
 

@@ -17,8 +17,9 @@ from corrcompute.durability.section import Concrete, Corrosion, ErfcIngress, Num
 from corrcompute.models import quantities as q
 from corrcompute.models.cores import CoreUpdate, Expected
 from corrcompute.sampling.designs import DesignName, crowd_tails, design_scores
-from corrcompute.sampling.distributions import Constant, Distribution, Law, Schema
+from corrcompute.sampling.distributions import Constant, Distribution, Law
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 Scores = Mapping[str, Floats]
 

@@ -11,7 +11,8 @@ from corrcompute.arrays import Floats
 from corrcompute.mechanics.loading import Demand
 from corrcompute.models import quantities as q
 from corrcompute.risk.reliability import YearlyLoad
-from corrcompute.sampling.distributions import Distribution, Schema
+from corrcompute.sampling.distributions import Distribution
+from corrcompute.schema import Schema
 
 _PERMANENT_POINTS = 128
 _tabulated = lru_cache(maxsize=16)(YearlyLoad.of)

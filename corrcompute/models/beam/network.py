@@ -14,7 +14,7 @@ from corrcompute.inference.readings import Reading
 from corrcompute.inference.weighting import Belief
 from corrcompute.models.beam.lives import Ages, Figures
 from corrcompute.models.beam.load import Load
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 
 class NetworkLayout(Schema):

@@ -8,7 +8,7 @@ from corrcompute.models.beam.network import NetworkLayout
 from corrcompute.models.beam.strength import Member
 from corrcompute.models.beam.tables import BeamRecipe, PaperRecipe
 from corrcompute.sampling.designs import DesignName
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 DEFAULT_SAMPLES = 2**18
 PAPER_OLDEST_AGE_YEARS = 51

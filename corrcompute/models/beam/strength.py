@@ -18,8 +18,9 @@ from corrcompute.models.beam.load import Load
 from corrcompute.models.capacity.choice import FlexuralCapacity, Samples, mean_loss_pct
 from corrcompute.models.vocabulary import COORDINATES
 from corrcompute.sampling.designs import DesignName, design_scores, stratify_lower_tail
-from corrcompute.sampling.distributions import Distribution, Schema
+from corrcompute.sampling.distributions import Distribution
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 LIMIT_STATES = COORDINATES["limit_state"]
 """Without finite elements a table has only the last."""

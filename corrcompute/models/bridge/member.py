@@ -17,8 +17,9 @@ from corrcompute.durability.initiation import (
 from corrcompute.durability.propagation import first_year_penetration_mm
 from corrcompute.models import quantities as q
 from corrcompute.models.cores import CoreUpdate, Expected
-from corrcompute.sampling.distributions import Constant, Distribution, Law, Schema
+from corrcompute.sampling.distributions import Constant, Distribution, Law
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 _FOR_MOMENTS = Block(seed=0, index=0, samples=2**15)
 

@@ -20,7 +20,7 @@ from corrcompute.arrays import Floats
 from corrcompute.inference.neural import perceptron
 from corrcompute.mechanics.corroded_flexure import Beams, calculated_moment_knm
 from corrcompute.models.capacity.inputs import INPUTS, corrosion_extent, input_values, transformed
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 FORMAT: Final = "corrcompute-capacity"
 FORMAT_VERSION: Final = 1

@@ -10,7 +10,7 @@ from corrcompute.arrays import Floats
 from corrcompute.mechanics.corroded_flexure import Beams, calculated_moment_knm
 from corrcompute.models.capacity.bias import BiasModel, shipped_model
 from corrcompute.models.capacity.inputs import input_values
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 _KNOTS_PCT = np.array([0, 3, 6, 10, 15, 20, 30, 40, 50, 60, 65, 70, 75, 80, 85, 90, 100.0])
 _FINE_PCT = np.linspace(0, 100, 201)

@@ -14,8 +14,9 @@ from corrcompute.models.capacity.bias import BiasModel
 from corrcompute.models.capacity.inputs import INPUTS, PLAUSIBLE, section_fault
 from corrcompute.ranges import Range
 from corrcompute.sampling.designs import design_scores
-from corrcompute.sampling.distributions import Constant, Distribution, Normal, Schema
+from corrcompute.sampling.distributions import Constant, Distribution, Normal
 from corrcompute.sampling.streams import Block
+from corrcompute.schema import Schema
 
 _QUANTITIES = {
     **{key: q.Quantity(PLAUSIBLE[key], 1.0) for key in ("width_mm", "height_mm", "shear_span_mm")},

@@ -12,7 +12,7 @@ from pydantic import InstanceOf, field_serializer
 
 from corrcompute.arrays import Floats
 from corrcompute.mechanics.motions import MotionModel, even_pga_g, generate, pga_g, scaled_to
-from corrcompute.sampling.distributions import Schema
+from corrcompute.schema import Schema
 
 Indices = NDArray[np.int64]
 
