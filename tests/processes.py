@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager, suppress
 
 from distributed import Client
@@ -52,10 +53,11 @@ def wait_for_workers(address, count, **options):
 
 
 class Relay:
-    """Passes connections on to a port, until it is taken down."""
+    """Passes connections on to a port, until it is taken down. `delay_s` is their round trip."""
 
     def __init__(self, target):
         self.target, self.up, self.refused = target, True, 0
+        self.delay_s = 0.0
         self._server = socket.create_server((LOOPBACK, 0))
         self.port = self._server.getsockname()[1]
         threading.Thread(target=self._accept, daemon=True).start()
@@ -75,6 +77,7 @@ class Relay:
     def _pass_on(self, source, sink):
         with suppress(OSError):
             while (data := source.recv(2**16)) and self.up:
+                time.sleep(self.delay_s / 2)
                 sink.sendall(data)
             self.refused += bool(data)
         for end in (source, sink):

@@ -4,7 +4,7 @@ import errno
 import os
 import posixpath
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -113,9 +113,32 @@ class Location:
             _write_atomically(self.url, data)
 
     def write_all(self, files: Mapping[str, bytes]) -> None:
-        """Write files below this folder, in the order given."""
+        """Write files below this folder, in no fixed order: to an object store, all at once."""
+        if _URL.match(self.url):
+            self._do("write", lambda fs, path: fs.pipe({f"{path}/{n}": files[n] for n in files}))
+            return
         for name, data in files.items():
             (self / name).write(data)
+
+    def read_all(self, names: Sequence[str]) -> dict[str, bytes]:
+        """Those of the files below this folder that exist: from an object store, all at once."""
+
+        def fetch(fs: Any, path: str) -> dict[str, bytes]:
+            # Not `cat`, which would take a bracket in a name for a pattern.
+            found = fs.cat_ranges([f"{path}/{n}" for n in names], None, None, on_error="return")
+            for each in found:
+                if isinstance(each, Exception) and not isinstance(each, FileNotFoundError):
+                    raise each
+            pairs = zip(names, found, strict=True)
+            return {name: bytes(data) for name, data in pairs if not isinstance(data, Exception)}
+
+        if _URL.match(self.url):
+            return self._do("read", fetch)
+        files = {}
+        for name in names:
+            with suppress(FileNotFoundError):
+                files[name] = (self / name).read()
+        return files
 
     def children(self) -> list[str]:
         """The names directly in this folder; none if it is absent."""

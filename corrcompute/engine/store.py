@@ -116,19 +116,21 @@ def _write(folder: Location, files: Files) -> None:
 
 def read_verified(folder: Location) -> Files:
     """The files of a table or a checkpoint; `DamagedTableError` unless all match the marker."""
-    files, name = {}, MARKER
     try:
         marker = json.loads((folder / MARKER).read())
-        if marker["key"] != folder.name or "zarr.json" not in marker["sha256"]:
+        checksums = dict(marker["sha256"].items())
+        if marker["key"] != folder.name or "zarr.json" not in checksums:
             raise ValueError
-        for name, checksum in marker["sha256"].items():
-            if ".." in name:
-                raise ValueError
-            files[name] = (folder / name).read()
-            if hashlib.sha256(files[name]).hexdigest() != checksum:
-                raise DamagedTableError(f"{folder / name} does not match its checksum")
+        if any(".." in name for name in checksums):
+            raise ValueError
+        files = folder.read_all(list(checksums))
     except FileNotFoundError:
-        raise DamagedTableError(f"{folder / name} is missing") from None
+        raise DamagedTableError(f"{folder / MARKER} is missing") from None
     except (ValueError, KeyError, TypeError, AttributeError):
         raise DamagedTableError(f"{folder / MARKER} is damaged") from None
+    for name, checksum in checksums.items():
+        if name not in files:
+            raise DamagedTableError(f"{folder / name} is missing")
+        if hashlib.sha256(files[name]).hexdigest() != checksum:
+            raise DamagedTableError(f"{folder / name} does not match its checksum")
     return files

@@ -125,6 +125,6 @@ VARIABLES = _VARIABLES | {
 
 def notices(archetypes: Iterable[Mapping[str, Any]]) -> list[str]:
     """What a reader must know about the figures of these archetypes, as results keep them."""
-    models = {each["parameters"]["model"] for each in archetypes}
+    models = {each["parameters"].get("model") for each in archetypes}
     by_model = {"bridge": SCREENING_NOTICE, "beam": BEAM_NOTICE}
     return [text for model, text in by_model.items() if model in models]

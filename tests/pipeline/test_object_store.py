@@ -77,6 +77,9 @@ def test_a_job_runs_wholly_on_s3(bucket, scheduler, undisturbed, tmp_path):
     store = f"{bucket}/job/store"
     assert len(json.loads(cli("store", "list", store, "--json").stdout)) == 2
     assert cli("store", "verify", store).exit_code == 0
+    fs = fsspec.filesystem("s3")
+    fs.rm_file(next(name for name in fs.find(store) if name.endswith("/lives/c/0")))
+    assert "lives/c/0 is missing" in cli("store", "verify", store).stdout
     assert "2 entries removed" in cli("store", "prune", store, "--older-than-days", 0).stderr
     assert cli("store", "list", store, "--json").stdout == "[]\n"
 
