@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from corrcompute import InputError
+from corrcompute import InputError, RunError
 from corrcompute.engine import fanout
 from corrcompute.engine.fanout import compute_tables
 from corrcompute.engine.location import Location
@@ -149,6 +149,16 @@ def test_damage_to_any_file_is_noticed(client, store, name, harm):
     path = store.location.path / "tables" / recipe.key / name
     path.write_bytes(harm(path.read_bytes())) if harm else path.unlink()
     assert not store.is_whole(recipe.key)
+
+
+@pytest.mark.parametrize("spoilt", [0, 5])
+def test_a_table_that_cannot_be_written_stops_the_work_and_is_not_counted(client, store, spoilt):
+    recipes, outcome = [FloatSum(samples=100, seed=seed) for seed in range(6)], fanout.Outcome()
+    (store.location / "tables" / recipes[spoilt].key).write(b"a file where its folder belongs")
+    with pytest.raises(RunError, match="cannot write"):
+        compute_tables(recipes, store, client, outcome=outcome)
+    folders = (store.location.path / "tables").glob("*/complete.json")
+    assert sorted(outcome.computed) == sorted(marker.parent.name for marker in folders)
 
 
 def test_a_changed_copy_of_a_recipe_has_its_own_key():
