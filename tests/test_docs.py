@@ -71,6 +71,7 @@ def test_links_lead_somewhere(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def test_the_readme_or_its_page_of_models_lists_every_page():
+    readme, models = (page.read_text("utf-8") for page in (PAGES[0], ROOT / "docs/models.md"))
+    listed = {*re.findall(r"\(docs/([\w-]+\.md)", readme), *re.findall(r"\(([\w-]+\.md)", models)}
+    assert listed == {page.name for page in PAGES[1:]}
