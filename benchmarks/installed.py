@@ -1,6 +1,6 @@
 """Install the last commit from a wheel and from a git URL, and run every example away from it.
 
-Each way takes about five minutes on two cores. The two must give the same rankings.
+Each way takes under three minutes on two cores. The two must give the same rankings.
 """
 
 import os
