@@ -1,6 +1,7 @@
-"""A recipe that needs another's table."""
+"""Sampling in rounds, as for a recipe that needs another's table."""
 
 import numpy as np
+import psutil
 import pytest
 
 from corrcompute.engine.location import Location
@@ -49,3 +50,19 @@ def test_needed_tables_come_first_and_their_failure_is_passed_on(client, tmp_pat
         assert (len(work.tally.computed), len(work.tally.failed), work.tally.reused) == (3, 3, 0)
         with pytest.raises(TableFailedError, match=r"that it needs.*it broke"):
             work.read(broken)
+
+
+def test_a_held_cluster_serves_the_next_round_and_ends_with_the_work(tmp_path):
+    def workers():
+        return {each for each in psutil.Process().children() if "spawn_main" in str(each.cmdline())}
+
+    others, seen = workers(), []
+    with Idle(workers=1) as work:
+        work.open_store(Location.of(tmp_path))
+        work.holds_cluster = True
+        for depth in (0, 1):
+            work.ensure([chain(depth)])
+            seen.append(workers() - others)
+        assert work.read(chain(1))["count"].values == 2
+    assert seen[0] == seen[1] and len(seen[0]) == 1
+    assert not psutil.wait_procs(seen[0], timeout=20)[1]
