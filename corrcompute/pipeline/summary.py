@@ -9,7 +9,7 @@ from corrcompute.formats.results.thresholds import (
     NOT_APPLICABLE,
     NOT_REACHED,
     REACHED,
-    applies,
+    is_known,
     watched,
 )
 from corrcompute.models.base import Assessment, Cell, Outlook
@@ -50,8 +50,8 @@ def assessed_row(
 
 def _crossing(threshold: Threshold, result: Assessment, outlook: Outlook) -> tuple[float, str]:
     """The year, or NaN; and the status, which tells the two causes of a NaN apart."""
-    values, keys = result.variables.get(threshold.quantity), vars(threshold)
-    if values is None or not applies(values, keys):
+    values = result.variables.get(threshold.quantity)
+    if values is None or not is_known(figure := watched(values, vars(threshold))):
         return np.nan, NOT_APPLICABLE
-    year = first_year_above(watched(values, keys), threshold.above, outlook.years)
+    year = first_year_above(figure, threshold.above, outlook.years)
     return (np.nan, NOT_REACHED) if year is None else (year, REACHED)

@@ -101,10 +101,13 @@ class Work(ABC):
 
     def _supplied(self, recipes: Iterable[Recipe]) -> dict[str, Recipe]:
         """Each with the tables that it needs. One fails, and is left out, if such a table did."""
-        found = {}
+        found: dict[str, Recipe] = {}
+        read: dict[str, Arrays] = {}  # many recipes can need one table
         for recipe in recipes:
             try:
-                tables = {role: self.read(need) for role, need in recipe.needs.items()}
+                needs = recipe.needs
+                read |= {n.key: self.read(n) for n in needs.values() if n.key not in read}
+                tables = {role: read[need.key] for role, need in needs.items()}
                 found[recipe.key] = recipe.given(tables)
             except TableFailedError as error:
                 self.tally.needed.add(recipe.key)

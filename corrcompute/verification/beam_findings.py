@@ -49,12 +49,15 @@ def guo_findings(work: Work, method: str = "lives") -> Iterator[Check]:
         for name, keys in variants.items()
     }
     work.ensure(recipe for each in designs.values() for recipe in each.recipes.values())
+    outlook = Outlook(BUILT + np.arange(YEARS + 1))
+    assessors = {
+        name: each.assessor({role: work.read(r) for role, r in each.recipes.items()}, outlook)
+        for name, each in designs.items()
+    }
 
     def assess(name: str, *seen: Inspection) -> Assessment:
-        tables = {role: work.read(recipe) for role, recipe in designs[name].recipes.items()}
-        assessor = designs[name].assessor(tables, Outlook(BUILT + np.arange(YEARS + 1)))
         beam = Structure("beam", "marine-beam", BUILT, Overrides(), inspections=list(seen))
-        return assessor.assess(beam)
+        return assessors[name].assess(beam)
 
     def change_pct(found: Assessment, variable: str) -> Floats:
         new, old = (each.variables[variable][_FIRST_AGE_YEARS:] for each in (found, plain))

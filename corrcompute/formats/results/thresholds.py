@@ -28,6 +28,10 @@ def watched(values: Floats, threshold: Mapping[str, Any]) -> Floats:
     return values
 
 
+def is_known(figure: Floats) -> NDArray[np.bool_]:
+    """False where a watched figure is NaN, which is below no limit and above none."""
+    return np.asarray(~np.isnan(figure).any(axis=-1))
+
+
 def applies(values: Floats, threshold: Mapping[str, Any]) -> NDArray[np.bool_]:
-    """False where the figure is NaN, which is below no limit and above none."""
-    return np.asarray(~np.isnan(watched(values, threshold)).any(axis=-1))
+    return is_known(watched(values, threshold))
