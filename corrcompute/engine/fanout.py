@@ -23,11 +23,11 @@ from corrcompute.engine import tasks
 from corrcompute.engine.codec import Files, decode, encode
 from corrcompute.engine.store import TableStore
 from corrcompute.engine.table import Arrays, Recipe
+from corrcompute.engine.tasks import BATCH_BLOCKS, is_one_batch
 from corrcompute.engine.versions import WrongVersionError, check_cluster
 from corrcompute.errors import RunError
 from corrcompute.version import VERSION
 
-BATCH_BLOCKS = 8
 CHECKPOINT_INTERVAL_S = 2.0
 _POLL_S = 0.5
 _TASKS_PER_THREAD = 4
@@ -77,11 +77,6 @@ class _Bundle(NamedTuple):
 
     recipes: list[Recipe]
     future: Future
-
-
-def _is_one_batch(recipe: Recipe) -> bool:
-    """Then a worker finishes and encodes the table too, and the driver only writes it."""
-    return recipe.block_count <= BATCH_BLOCKS
 
 
 def compute_tables(
@@ -179,7 +174,7 @@ class _FanOut:
         for recipe in recipes:
             blocks_after -= recipe.block_count
             if joins := (
-                recipe.quick_blocks and _is_one_batch(recipe) and self._is_plenty(blocks_after)
+                recipe.quick_blocks and is_one_batch(recipe) and self._is_plenty(blocks_after)
             ):
                 small.append(recipe)
             if small and (not joins or sum(each.block_count for each in small) >= BATCH_BLOCKS):
@@ -192,8 +187,7 @@ class _FanOut:
 
     def _submit_batches(self, recipe: Recipe, blocks_after: int) -> Iterator[int]:
         table = self._open[recipe.key] = _Table(recipe)
-        finish = _is_one_batch(recipe)
-        if not finish and (checkpoint := self.store.read_checkpoint(recipe.key)):
+        if not is_one_batch(recipe) and (checkpoint := self.store.read_checkpoint(recipe.key)):
             table.blocks_merged, table.total = checkpoint[0], decode(checkpoint[1])
             self.outcome.blocks_resumed += table.blocks_merged
             self.advance(recipe.samples_in(table.blocks_merged))
@@ -203,11 +197,11 @@ class _FanOut:
             indices = table.batch(first)
             plenty = self._is_plenty(blocks_after + recipe.block_count - indices.stop)
             if len(indices) == 1 or (recipe.quick_blocks and plenty):
-                future = self._submit(tasks.batch, recipe, finish, indices)
+                future = self._submit(tasks.batch, recipe, indices)
                 load = min(len(indices), _JOINT_LOAD)
             else:
                 parts = [self._submit(tasks.simulate, recipe, index) for index in indices]
-                future, load = self._submit(tasks.merge, recipe, finish, *parts), len(parts)
+                future, load = self._submit(tasks.merge, recipe, *parts), len(parts)
             table.batches[first] = _Batch(future, load)
             self._watch(future, recipe.key)
             yield load
@@ -265,7 +259,7 @@ class _FanOut:
         recipe = table.recipe
         self._in_flight -= table.batches.pop(table.blocks_merged).load
         table.blocks_merged = table.batch(table.blocks_merged).stop
-        if _is_one_batch(recipe):
+        if is_one_batch(recipe):
             return dict(result)
         total = table.total = recipe.merge([table.total, result]) if table.total else result
         return tasks.finished(recipe, total) if table.blocks_merged == recipe.block_count else None

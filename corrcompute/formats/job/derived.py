@@ -13,8 +13,9 @@ from corrcompute.models.family import Family
 
 def with_derived(job: Job, read: Callable[[Recipe], Arrays]) -> Job:
     """Doubts about the new curves come last among its warnings."""
+    if not (derivations := job.derivations):
+        return job
     archetypes, warnings = dict(job.archetypes), list(job.warnings)
-    derivations = job.derivations
     for name, derivation in derivations.items():
         fragility, notes = derivation.derive(read)
         archetypes[name] = archetypes[name].model_copy(update={"fragility": fragility})
@@ -23,14 +24,13 @@ def with_derived(job: Job, read: Callable[[Recipe], Arrays]) -> Job:
         curves = job.hazard.get(fragility.intensity_measure)
         if curves and (doubt := cover_doubt(curves, name, fragility)):
             warnings.append(Problem(str(job.location), doubt, column="hazard"))
-    if derivations:
-        message = (
-            "the standard errors leave out the sampling error of a derived fragility, which is "
-            "usually far larger. `corrcompute fragility derive` gives its bands."
-        )
-        warnings.append(Problem(str(job.location), message))
-    others = [name for name, each in job.archetypes.items() if each.seismic_fragility]
-    if derivations and (others := [name for name in others if name not in derivations]):
+    message = (
+        "the standard errors leave out the sampling error of a derived fragility, which is "
+        "usually far larger. `corrcompute fragility derive` gives its bands."
+    )
+    warnings.append(Problem(str(job.location), message))
+    seismic = (name for name, each in job.archetypes.items() if each.seismic_fragility)
+    if others := [name for name in seismic if name not in derivations]:
         message = (
             f"{others[0]!r} has a fragility from elsewhere, and is ranked against derived ones. "
             "Assumed motions and details can move a fragility twofold, and so decide the order. "
