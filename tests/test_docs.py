@@ -21,17 +21,27 @@ def blocks(page, languages):
     return re.findall(rf"```(?:{languages})\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
 
 
-def test_the_walkthrough_does_what_it_says(tmp_path, scheduler):
+def run_page(name, tmp_path, scheduler):
     (cluster := tmp_path / "cluster.toml").write_text(f'scheduler = "{scheduler}"')
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
-        ["sh", "-ec", "".join(blocks(ROOT / "docs/walkthrough.md", "sh"))],
+        ["sh", "-ec", "".join(blocks(ROOT / "docs" / name, "sh"))],
         cwd=tmp_path,
         env=os.environ | {"PATH": path, "CORRCOMPUTE_CLUSTER": str(cluster)},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_the_identification_page_does_what_it_says(tmp_path, scheduler):
+    assert "unloaded" in run_page("identify.md", tmp_path, scheduler).stdout
+    assert list((tmp_path / "identified").glob("*.png"))
+
+
+def test_the_walkthrough_does_what_it_says(tmp_path, scheduler):
+    done = run_page("walkthrough.md", tmp_path, scheduler)
     assert re.findall(r"(?m)^ +1  (\d+) +(\w+)", done.stdout) == [
         ("0177", "ok"),
         ("0203", "conflict"),

@@ -7,6 +7,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 import corrcompute
+from corrcompute.engine.cluster_choice import ClusterChoice
 from corrcompute.flows.server import LOOPBACK, free_port
 from corrcompute.formats.cluster import choose_cluster
 from corrcompute.pipeline.progress import Progress
@@ -129,3 +130,9 @@ def test_a_bad_cluster_file_is_explained_without_its_secrets(
 )
 def test_urls_lose_their_secrets(text, shown):
     assert redact(text) == shown
+
+
+def test_only_local_workers_are_given_up_on_early():
+    chosen = [{}, {"workers": 2}, {"scheduler": "tcp://x"}, {"class": "a.B"}, {"worker_wait_s": 9}]
+    waits_s = [ClusterChoice.model_validate(each).patience_s for each in chosen]
+    assert waits_s == [120, 120, 3600, 3600, 9]
