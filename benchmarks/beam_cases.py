@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from corrcompute.engine.table import Arrays, Recipe
+from benchmarks.table_kernel import whole_table
+from corrcompute.engine.table import Arrays
 from corrcompute.models.base import Assessment, Outlook
 from corrcompute.models.beam.archetype import BeamDesign
 from corrcompute.models.beam.assess import BeamAssessor
@@ -15,13 +16,8 @@ WIDTHS_MM = ((0.0, 0.1), (0.2, 0.3), (0.5, 0.6))
 INSPECTION_AGES_YEARS = (3, 12, 21, 30, 39)
 
 
-def table_of(recipe: Recipe) -> Arrays:
-    parts = [recipe.simulate(recipe.block(index)) for index in range(recipe.block_count)]
-    return recipe.finish(recipe.merge(parts))
-
-
 def tables_of(chosen: BeamDesign) -> dict[str, Arrays]:
-    return {role: table_of(recipe) for role, recipe in chosen.recipes.items()}
+    return {role: whole_table(recipe) for role, recipe in chosen.recipes.items()}
 
 
 def outlook(last_age_years: int) -> Outlook:

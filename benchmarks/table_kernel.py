@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.timing import cpu_seconds
 from corrcompute import load_job
-from corrcompute.engine.table import Arrays
+from corrcompute.engine.table import Arrays, Recipe
 from corrcompute.examples import write_example
 from corrcompute.models.bridge.tables import LivesRecipe
 from tests import reference
@@ -20,8 +20,8 @@ def splash_bearings() -> LivesRecipe:
         return load_job(folder).families[0].design.recipes["bearings"]
 
 
-def whole_table(recipe: LivesRecipe) -> Arrays:
-    """Draws, kernels, histograms, merge and transition matrices."""
+def whole_table(recipe: Recipe) -> Arrays:
+    """Every block, the merge and the finish, in this process."""
     blocks = [recipe.simulate(recipe.block(index)) for index in range(recipe.block_count)]
     return recipe.finish(recipe.merge(blocks))
 
@@ -29,7 +29,7 @@ def whole_table(recipe: LivesRecipe) -> Arrays:
 def main() -> None:
     for years in (100, 300):
         base = splash_bearings()
-        recipe = LivesRecipe(**{**dict(base), "last_age_years": years})
+        recipe = base.model_copy(update={"last_age_years": years})
         ours_s, table = cpu_seconds(partial(whole_table, recipe), repeats=3)
         numpy_s, states = cpu_seconds(partial(reference.simulate_states, 10**6, years, "splash"))
         ours = recipe.lives(table).posterior((), np.arange(years + 1)).probability

@@ -10,7 +10,6 @@ from corrcompute.engine.cluster import ClusterChoice, connect
 from corrcompute.engine.fanout import compute_tables
 from corrcompute.engine.location import Location
 from corrcompute.engine.store import TableStore
-from corrcompute.models.bridge.tables import LivesRecipe
 
 
 def main() -> None:
@@ -18,7 +17,7 @@ def main() -> None:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
     for power in map(int, sys.argv[1:] or (6, 7, 8)):
-        recipe = LivesRecipe(**{**dict(splash_bearings()), "samples": 10**power})
+        recipe = splash_bearings().model_copy(update={"samples": 10**power})
         with (
             tempfile.TemporaryDirectory() as folder,
             connect(ClusterChoice(workers=2), 2) as client,

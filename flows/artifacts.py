@@ -18,6 +18,7 @@ from corrcompute.formats.job.files import JobFiles
 from corrcompute.formats.job.snapshot import pack, unpack
 from corrcompute.formats.results.reader import Results
 from corrcompute.formats.source import read_source
+from corrcompute.models.vocabulary import ASSESSED
 from corrcompute.pipeline.changes import describe_changes
 
 OUTCOME, RANKING = "The outcome", "The ranking"
@@ -75,7 +76,7 @@ def publish_results(results: Results) -> dict[str, Any]:
             "rank": row["rank"],
             "id": _escaped(row["id"]),
             "status": row["status"],
-            measure: f"{row[measure]:.4g}" if row["status"] in ("ok", "conflict") else "",
+            measure: f"{row[measure]:.4g}" if row["status"] in ASSESSED else "",
             "why": _escaped(row["conflict"] or row["reason"]),
         }
         for row in results.summary.head(_RANKING_ROWS).to_dict("records")

@@ -13,6 +13,8 @@ DAMAGE_STATES = ("slight", "moderate", "extensive", "complete")
 
 STATUSES = ("conflict", "ok", "failed", "skipped")
 """In the order of the ranking."""
+ASSESSED = ("conflict", "ok")
+"""The statuses of structures that have figures."""
 
 SCREENING_NOTICE = (
     "An archetype's fragility was derived for one bridge. On any other bridge it is a screening "

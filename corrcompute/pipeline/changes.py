@@ -7,16 +7,16 @@ import pandas as pd
 
 from corrcompute.formats.results.reader import Results
 from corrcompute.formats.results.thresholds import applies
+from corrcompute.models.vocabulary import ASSESSED
 
 _MOST_LISTED = 200
-_ASSESSED = ("ok", "conflict")
 
 
 def changes_since(previous: Results, summary: pd.DataFrame, first_year: int) -> dict[str, Any]:
     """Each list is cut short, worst first; `counts` has its whole length."""
     before, now = previous.summary.set_index("id"), summary.set_index("id")
-    had_figures = now.index.isin(before.index[before["status"].isin(_ASSESSED)])
-    has_figures = now["status"].isin(_ASSESSED).to_numpy()
+    had_figures = now.index.isin(before.index[before["status"].isin(ASSESSED)])
+    has_figures = now["status"].isin(ASSESSED).to_numpy()
     both = now.index[had_figures & has_figures]  # a rank without figures says nothing of risk
     conflicts = now["conflict"].fillna("")
     earlier = before["conflict"].reindex(now.index, fill_value="")

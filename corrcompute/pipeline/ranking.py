@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corrcompute.models.vocabulary import MEASURES, OCCASIONAL_COLUMNS, STATUSES
+from corrcompute.models.vocabulary import ASSESSED, MEASURES, OCCASIONAL_COLUMNS, STATUSES
 
 _MOST_GROUPS = 100
 
 
 def choose_measure(summary: pd.DataFrame, wanted: str | None) -> str:
     """The job's choice, or else the first of `MEASURES`, that every assessed structure has."""
-    assessed = summary[summary["status"].isin(("ok", "conflict"))]
+    assessed = summary[summary["status"].isin(ASSESSED)]
     names = [*([wanted] if wanted else []), *MEASURES]
     return next((n for n in names if n in assessed and assessed[n].notna().all()), "standing")
 

@@ -19,7 +19,7 @@ from corrcompute.formats.results import folder, history
 from corrcompute.formats.results.reader import Results
 from corrcompute.formats.results.writer import ResultsWriter
 from corrcompute.formats.table import write_csv
-from corrcompute.models.vocabulary import MEASURES, STATUSES
+from corrcompute.models.vocabulary import ASSESSED, MEASURES, STATUSES
 from corrcompute.pipeline import ranking
 from corrcompute.pipeline.assess import assess_portfolio
 from corrcompute.pipeline.changes import changes_since
@@ -78,7 +78,7 @@ class PortfolioRun(Work):
         writer = ResultsWriter(self._scratch / folder.ARRAYS, job.outlook.years)
         rows, tags = assess_portfolio(job, self, writer)
         self.release_cluster()
-        if not rows["status"].isin(("ok", "conflict")).any():
+        if not rows["status"].isin(ASSESSED).any():
             raise RunError(
                 "no structure could be assessed, so any earlier results are kept. For "
                 f"{rows['id'][0]}: {rows['reason'][0]}"

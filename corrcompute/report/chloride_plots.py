@@ -25,6 +25,7 @@ from corrcompute.inference.chloride.cores import (
     by_group,
 )
 from corrcompute.inference.chloride.prediction import Initiation, group_band
+from corrcompute.phrases import counted
 
 MOST_GROUPS, MOST_CORES = 12, 150
 _BLUE, _GREY, _RED = "#0072b2", "#666666", "#d55e00"
@@ -60,7 +61,7 @@ def profiles_figure(found: Identification, profiles: Profiles, seed: int) -> Fig
         panel.plot(*points[~used].T, "x", color=_RED, markersize=4)
         panel.plot(depth_mm, middle, color=_BLUE)
         one_age = len({core.age_years for core in shown}) == 1
-        count = f"{group.cores:,} core{'s' * (group.cores > 1)}"
+        count = counted(group.cores, "core")
         count += f", {len(shown)} drawn" if len(shown) < group.cores else ""
         panel.set_title(f"{_short(name)}: {count}, {group.age_years:.3g} years", **_AS_TYPED)
         panel.set_xlabel("Depth (mm)" if one_age else "Depth (mm), scaled to that age")

@@ -7,7 +7,7 @@ import numpy as np
 
 from corrcompute import examples
 from corrcompute.arrays import Floats
-from corrcompute.durability.chloride import M2_S_PER_MM2_DAY
+from corrcompute.durability.chloride import DAYS_PER_YEAR, M2_S_PER_MM2_DAY
 from corrcompute.errors import Problems
 from corrcompute.formats.profiles import read_profiles
 from corrcompute.formats.source import read_source
@@ -101,5 +101,5 @@ def imounga(work: Work) -> Iterator[Check]:
     for name, years, days in zip(TABLE_5, (2.99, 1.89, 1.68), (996, 575, 505), strict=True):
         ages, known = ages_from_table_5(name), "" if name == "unloaded" else why
         yield Check(f"{name}: mean initiation, years", "paper", years, ages.mean(), 0.05, known)
-        ours = 365.25 * float(np.quantile(ages, 0.6))
+        ours = DAYS_PER_YEAR * float(np.quantile(ages, 0.6))
         yield Check(f"{name}: days to a probability of 0.6", "paper", days, ours, 10, known)

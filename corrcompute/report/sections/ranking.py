@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from corrcompute.models.vocabulary import ASSESSED
 from corrcompute.report.view import View
 
 
 def payload(view: View) -> dict[str, Any]:
-    assessed = (view.status == "ok") | (view.status == "conflict")
+    assessed = np.isin(view.status, ASSESSED)
     lacking = np.count_nonzero(assessed & np.isnan(view.figures("discounted_loss")))
     return {"lackingLoss": lacking, "assessed": assessed.sum()}
